@@ -84,7 +84,6 @@ struct Replies {
 /*! One vector of check nodes: each keeps its weakest input and the box-plus of the others. */
 class Checks {
 public:
-    HWY_INLINE Checks() : Checks(hn::Zero(kTag), hn::Zero(kTag)) {}
     HWY_INLINE Checks(Vec first, Vec second)
         : signs_(hn::Xor(first, second)), weakest_(hn::Min(magnitude(first), magnitude(second))),
           others_(hn::Max(magnitude(first), magnitude(second))) {}

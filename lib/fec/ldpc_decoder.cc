@@ -3,6 +3,7 @@
 // The decoder's schedule: which layer is updated when, and when to stop.
 
 #include "fec/ldpc_loops.h"
+#include "fec/wide_decoder.h"
 #include "support/require.h"
 #include "support/transpose.h"
 
@@ -31,10 +32,29 @@ bool has_stalled(int iterations, int weight, int earlier_weight) {
 /*! The decoding of one frame. */
 class Schedule {
 public:
-    explicit Schedule(LdpcState& state)
-        : state_(state), loops_(ldpc_loops()), layers_(static_cast<int>(state.layers.size())) {}
+    Schedule(LdpcState& state, WideDecoder& wide, const LdpcDecoderSettings& settings, uint8_t* bits)
+        : state_(state), wide_(wide), settings_(settings), loops_(ldpc_loops()), bits_(bits),
+          layers_(static_cast<int>(state.layers.size())) {}
 
     /*! \param convert writes (first, count, steps): that part of the codeword, in steps */
+    template <typename Convert>
+    DecodeStatus decode(const Convert& convert) {
+        load(convert);
+        run();
+        if (!status_.ok && is_trapped()) {
+            load(convert);
+            run_wide();
+        }
+        if (status_.ok) {
+            loops_.store_decisions(state_, bits_);
+        } else {
+            keep_if_best();
+            status_.doubts = least_doubts_;
+        }
+        return status_;
+    }
+
+private:
     template <typename Convert>
     void load(const Convert& convert) {
         const int groups = state_.information_groups;
@@ -46,42 +66,56 @@ public:
         for (size_t i = 0; i < state_.layers.size(); ++i)
             std::memcpy(state_.rows[groups + i].data, &state_.parity_rows[i * kPaddedLanes],
                         kLanes);
+        close_rows();
+    }
+
+    void close_rows() {
         for (Row& row : state_.rows) {
             row.rotation = 0;
             loops_.close_row(row.data);
         }
     }
 
-    DecodeStatus run(const LdpcDecoderSettings& settings, uint8_t* bits) {
-        DecodeStatus status;
+    void run() {
         int weight = INT32_MAX;
-        for (; !(status.ok = is_codeword()) && status.iterations < settings.max_iterations;
-             ++status.iterations) {
-            const int done = status.iterations;
-            if (settings.give_up && done >= 4 && (done & (done - 1)) == 0) {
+        for (int& done = status_.iterations;; ++done) {
+            const int probe = unsatisfied(1) + unsatisfied(layers_ / 2) + unsatisfied(layers_ - 1);
+            status_.ok = probe == 0 && is_codeword();
+            if (status_.ok || done == settings_.max_iterations)
+                return;
+            if ((probe <= kCloseProbe || close_passes_ > 0) && ++close_passes_ > kUsualClosePasses)
+                keep_if_best();
+            if (is_trapped())
+                return;
+            if (settings_.give_up && done >= 4 && (done & (done - 1)) == 0) {
                 const int earlier_weight = std::exchange(weight, syndrome_weight());
                 if (has_stalled(done, weight, earlier_weight))
-                    break;
+                    return;
             }
-            const int probe =
-                done == 0 ? INT32_MAX
-                          : unsatisfied(1) + unsatisfied(layers_ / 2) + unsatisfied(layers_ - 1);
-            if (probe <= kCloseProbe && ++close_passes_ > kUsualClosePasses)
-                keep_if_best(bits);
             // Near the end most layers are satisfied, and a look costs a tenth of an update. Every
             // third pass is still a full one: a satisfied layer may hold what the others need.
-            iterate(done == 0, probe <= kLateProbe && ++late_passes_ % 3 != 0);
+            iterate(done == 0, done > 0 && probe <= kLateProbe && ++late_passes_ % 3 != 0);
         }
-        if (status.ok) {
-            loops_.store_decisions(state_, bits);
-        } else {
-            keep_if_best(bits);
-            status.doubts = least_doubts_;
-        }
-        return status;
     }
 
-private:
+    /*! Whether the frame came near a codeword, got no nearer, and has time for another start. */
+    bool is_trapped() const {
+        return close_passes_ > kUsualClosePasses &&
+               status_.iterations >= best_iteration_ + kPatience &&
+               status_.iterations + kLeastWidePasses <= settings_.max_iterations;
+    }
+
+    void run_wide() {
+        wide_.start(state_);
+        while (!status_.ok && status_.iterations < settings_.max_iterations) {
+            wide_.iterate(state_);
+            close_rows();
+            ++status_.iterations;
+            status_.ok = is_codeword();
+            keep_if_best();
+        }
+    }
+
     void iterate(bool first, bool skip_satisfied) {
         for (int layer = 0; layer < layers_; ++layer)
             if (!skip_satisfied || unsatisfied(layer) > 0)
@@ -90,11 +124,12 @@ private:
 
     /*! A frame that is stuck on a few bits, which an outer code could mend, may later fall apart.
      */
-    void keep_if_best(uint8_t* bits) {
+    void keep_if_best() {
         const int doubts = syndrome_weight() + loops_.undecided_bits(state_);
         if (doubts < least_doubts_) {
             least_doubts_ = doubts;
-            loops_.store_decisions(state_, bits);
+            best_iteration_ = status_.iterations;
+            loops_.store_decisions(state_, bits_);
         }
     }
 
@@ -141,10 +176,17 @@ private:
     static constexpr int kLateProbe = 2;
     static constexpr int kCloseProbe = 12;
     static constexpr int kUsualClosePasses = 4;
+    static constexpr int kPatience = 8;
+    static constexpr int kLeastWidePasses = 20;
 
     LdpcState& state_;
+    WideDecoder& wide_;
+    const LdpcDecoderSettings& settings_;
     const LdpcLoops& loops_;
+    uint8_t* bits_;
     int layers_;
+    DecodeStatus status_;
+    int best_iteration_ = 0;
     int late_passes_ = 0;
     int close_passes_ = 0;
     int least_doubts_ = INT32_MAX;
@@ -153,7 +195,7 @@ private:
 } // namespace
 
 LdpcDecoder::LdpcDecoder(const LdpcCode& code, const LdpcDecoderSettings& settings)
-    : code_(code), settings_(settings), state_(std::make_unique<LdpcState>(code)) {
+    : code_(code), settings_(settings), state_(std::make_unique<LdpcState>(code)), wide_(std::make_unique<WideDecoder>(*state_)) {
     set_max_iterations(settings.max_iterations);
 }
 
@@ -167,18 +209,14 @@ void LdpcDecoder::set_max_iterations(int max_iterations) {
 
 DecodeStatus LdpcDecoder::decode(const float* llr, uint8_t* bits) {
     const float scale = kStepsPerNat * sign_of(settings_.llr_sign);
-    Schedule schedule(*state_);
-    schedule.load([&, quantize = ldpc_loops().quantize](int first, int count, int8_t* out) {
+    return Schedule(*state_, *wide_, settings_, bits).decode([&, quantize = ldpc_loops().quantize](int first, int count, int8_t* out) {
         quantize(llr + first, count, scale, out);
     });
-    return schedule.run(settings_, bits);
 }
 
 DecodeStatus LdpcDecoder::decode(const int8_t* steps, uint8_t* bits) {
-    Schedule schedule(*state_);
-    schedule.load(
+    return Schedule(*state_, *wide_, settings_, bits).decode(
         [&](int first, int count, int8_t* out) { std::memcpy(out, steps + first, count); });
-    return schedule.run(settings_, bits);
 }
 
 } // namespace gr::ssbmd

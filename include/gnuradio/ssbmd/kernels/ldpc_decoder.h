@@ -27,6 +27,7 @@ struct DecodeStatus {
 constexpr int kMaxDoubtsForOuterCode = 160;
 
 struct LdpcState;
+class WideDecoder;
 
 /*!
  * \brief Layered belief propagation in 8 bits, vectorised within one frame.
@@ -34,6 +35,9 @@ struct LdpcState;
  * LLRs are in nats, prior included. Any value is allowed: large and infinite ones saturate, and
  * NaN counts as 0. A frame is `ok` only if its hard decisions satisfy every check and rest on
  * evidence, so LLRs that are all 0 do not decode to the zero codeword.
+ *
+ * A frame that gets stuck near a codeword starts again in 16 bits, within the same limit of
+ * iterations. That takes some milliseconds.
  *
  * The result is the same on every instruction set. One object serves one thread at a time and
  * allocates nothing after construction.
@@ -61,6 +65,7 @@ private:
     LdpcCode code_;
     LdpcDecoderSettings settings_;
     std::unique_ptr<LdpcState> state_;
+    std::unique_ptr<WideDecoder> wide_;
 };
 
 } // namespace gr::ssbmd

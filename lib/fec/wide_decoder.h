@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "fec/ldpc_state.h"
+
+namespace gr::ssbmd {
+
+/*!
+ * Layered belief propagation in 16 bits, with a box-plus for every edge.
+ *
+ * Most of the 8-bit decoder's error floor comes from saturation: the bits around a trapping set
+ * cannot get sure enough to break it up. This decoder has the range, but is some ten times slower,
+ * so it gets only the frames that are trapped.
+ */
+class WideDecoder {
+public:
+    explicit WideDecoder(const LdpcState& state);
+
+    /*! Starts a frame from the rows of \p state, which must not be rotated. */
+    void start(const LdpcState& state);
+    /*! Updates every layer, and leaves the posteriors in the first 360 bytes of the rows. */
+    void iterate(LdpcState& state);
+
+private:
+    void update(const Layer& layer, bool is_first, int16_t* messages);
+
+    size_t edges_ = 0;
+    std::vector<int16_t> posteriors_;
+    hwy::AlignedFreeUniquePtr<int16_t[]> messages_; // not touched until it is needed
+};
+
+} // namespace gr::ssbmd
