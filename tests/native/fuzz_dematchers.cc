@@ -37,6 +37,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     const int alphabet = 2 + data[0] % 7;
     const int spare_bits = data[1] % 4 * (data[1] / 4);
     std::vector<uint8_t> symbols(data + 4, data + size);
+    if (data[0] >= 224) // long enough for stripes
+        for (size_t i = 0; symbols.size() < 2048 + size_t{data[0]} % 32; ++i)
+            symbols.push_back(symbols[i]);
     std::vector<int> counts(alphabet);
     for (uint8_t& symbol : symbols) {
         ++counts[symbol % alphabet];

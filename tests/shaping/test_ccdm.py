@@ -48,7 +48,11 @@ def test_exactly_the_matched_sequences_are_accepted(counts):
 )
 def test_round_trip(counts, unused_bits, seed):
     capacity = ssbmd.Ccdm.capacity(counts)
-    assert log2_multinomial(counts) - 1.03 <= capacity <= log2_multinomial(counts) + 1e-9
+    assert (
+        log2_multinomial(counts) - (1.03 if sum(counts) < 2048 else 1.21)
+        <= capacity
+        <= log2_multinomial(counts) + 1e-9
+    )
     matcher = ssbmd.Ccdm(counts, max(capacity - unused_bits, 0))
     bits = random_bits(4, matcher.input_bits, seed=seed)
     bits[0], bits[1] = 0, 1
@@ -60,7 +64,14 @@ def test_round_trip(counts, unused_bits, seed):
 
 
 @pytest.mark.parametrize(
-    "counts", [PAPER, [21599, 1], [1, 1, 1, 65532], [600000, 300000, 100000, 48576]]
+    "counts",
+    [
+        PAPER,
+        [21599, 1],
+        [1, 1, 1, 65532],
+        [150000, 75000, 25000, 12144],
+        [600000, 300000, 100000, 48576],
+    ],
 )
 def test_long_blocks_with_runs_of_equal_bits(counts):
     matcher = ssbmd.Ccdm(counts)

@@ -5,8 +5,10 @@
 
 namespace gr::ssbmd {
 
+class CcdmEngine;
+
 /*!
- * \brief Constant-composition matcher: arithmetic coding in 64-bit integers, in linear time.
+ * \brief Constant-composition matcher: arithmetic coding in fixed width, in linear time.
  *
  * Every block holds symbol i exactly composition[i] times, and match() never fails.
  * docs/matchers.md defines the mapping and proves that it is invertible.
@@ -15,10 +17,15 @@ class SSBMD_API Ccdm final : public DistributionMatcher {
 public:
     /*! \throws std::invalid_argument beyond the limits, or for more bits than capacity(). */
     Ccdm(std::vector<int> composition, int input_bits);
+    Ccdm(const Ccdm& other);
+    Ccdm(Ccdm&&) noexcept;
+    Ccdm& operator=(const Ccdm& other);
+    Ccdm& operator=(Ccdm&&) noexcept;
+    ~Ccdm() override;
 
     /*!
      * The most input bits that \p composition carries. Up to 65535 symbols, that is less than
-     * 1.03 bits below log2 of the multinomial coefficient.
+     * 1.21 bits below log2 of the multinomial coefficient.
      */
     static int capacity(const std::vector<int>& composition);
 
@@ -34,8 +41,8 @@ private:
     std::vector<int> composition_;
     int input_bits_;
     int length_;
-    std::vector<uint64_t> reciprocals_;
-    std::vector<uint32_t> limbs_;
+    int kinds_; // without those at the end that never occur
+    std::unique_ptr<CcdmEngine> engine_;
 };
 
 } // namespace gr::ssbmd
