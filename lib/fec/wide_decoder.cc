@@ -64,7 +64,9 @@ void WideDecoder::iterate(LdpcState& state) {
 
 void WideDecoder::update(const Layer& layer, bool is_first, int16_t* messages) {
     const size_t degree = layer.edges.size();
-    const auto group_of = [&](size_t e) { return &posteriors_[size_t{kLanes} * layer.edges[e].group]; };
+    const auto group_of = [&](size_t e) {
+        return &posteriors_[size_t{kLanes} * layer.edges[e].group];
+    };
     std::array<Lanes, kMaxCheckDegree> inputs;
     std::array<Lanes, kMaxCheckDegree> earlier; // the box-plus of the inputs before each edge
     Lanes running;

@@ -62,6 +62,19 @@ def test_one_wrong_bit_anywhere_is_noticed(instruction_set):
     assert not result.bits.any()
 
 
+@pytest.mark.parametrize("name", ["s2-normal-5/6", "s2-short-8/9", "s2x-normal-140/180"])
+@pytest.mark.parametrize("first", [0, 1000])
+def test_a_frame_trapped_by_saturation_gets_a_second_start(name, first, instruction_set):
+    code = ssbmd.LdpcCode(name)
+    bits = random_bits(1, code.k)
+    llr = 15 - 30 * code.encode(bits).astype(np.float32)
+    llr[0, code.k + first : code.k + first + 2] *= -1  # more than two 8-bit messages can overrule
+    assert not ssbmd.LdpcDecoder(code, 25).decode(llr).ok.any()
+    result = ssbmd.LdpcDecoder(code, 50).decode(llr)
+    assert result.ok.all()
+    assert np.array_equal(result.bits, bits)
+
+
 def test_the_other_sign():
     bits, llr = bpsk_llrs(CODE, 1, 5)
     assert np.array_equal(

@@ -54,6 +54,17 @@ void run_code(const LdpcCode& code) {
     }
 }
 
+/*! Two parity bits that are surely wrong trap the 8-bit decoder. */
+void run_trapped(const LdpcCode& code) {
+    std::vector<float> llr(code.n(), 15);
+    add_noise(llr, 2);
+    llr[code.k() + 100] = llr[code.k() + 101] = -15;
+    std::vector<uint8_t> decoded(code.k());
+    const DecodeStatus status = LdpcDecoder(code).decode(llr.data(), decoded.data());
+    check(status.ok && status.iterations > 12, "the second start");
+    absorb(std::vector{status.iterations});
+}
+
 void run_mode(const Mode& mode) {
     const std::vector<uint8_t> bits = random_bytes(mode.data_bits(), 1);
     std::vector<float> symbols(mode.symbols());
@@ -90,6 +101,7 @@ int main() {
             run_code(LdpcCode(code));
         for (const std::string& preset : Mode::presets())
             run_mode(Mode::preset(preset));
+        run_trapped(LdpcCode("s2-short-8/9"));
         run_sphere();
         std::printf("%s %08x\n", name.c_str(), digest);
     }
