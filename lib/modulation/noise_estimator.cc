@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ssbmd/kernels/noise_estimator.h>
 
-#include "modulation/gaussian.h"
 #include "support/decibel.h"
 
+#include <algorithm>
 #include <array>
 #include <cfloat>
+#include <cmath>
 
 namespace gr::ssbmd {
 namespace {

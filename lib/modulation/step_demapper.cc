@@ -14,18 +14,20 @@ namespace {
 constexpr double kLowestSnrDb = -30;
 constexpr double kGridDb = 0.1;
 constexpr int kGridPoints = 901;
-constexpr int kLevelsPerEntry = 4;
+/*! Cells between a point and the border to the next. Half as many would cost 0.003 dB. */
+constexpr int kCellsPerScale = 32;
 
 } // namespace
 
 StepDemapper::StepDemapper(const Constellation& constellation, int quantizer_bits)
     : exact_(constellation, {quantizer_bits, LlrSign::positive_is_zero, 127 / kStepsPerNat}) {
     const Quantizer quantizer(constellation, quantizer_bits);
-    const int fineness = constellation.size() <= 16 ? 32 : 16;
-    cells_per_unit_ = quantizer_bits > 0 ? quantizer.cells_per_unit()
-                                         : static_cast<float>(fineness / constellation.scale());
+
+    cells_per_unit_ = quantizer_bits > 0
+                          ? quantizer.cells_per_unit()
+                          : static_cast<float>(kCellsPerScale / constellation.scale());
     const int half =
-        quantizer_bits > 0 ? quantizer.cells() / 2 : fineness * (constellation.size() + 8);
+        quantizer_bits > 0 ? quantizer.cells() / 2 : kCellsPerScale * (constellation.size() + 8);
     for (int cell = -half; cell < half; ++cell)
         middles_.push_back((static_cast<float>(cell) + 0.5F) / cells_per_unit_);
 }
@@ -36,7 +38,7 @@ void StepDemapper::demap(const float* samples, int count, double noise_variance,
     for (int left = exact_.constellation().bit_levels(); left > 0; left -= kLevelsPerEntry) {
         const int levels = std::min(left, kLevelsPerEntry);
         look_up_steps({entries, cells, cells_per_unit_, levels}, samples, count, steps);
-        entries += cells;
+        entries += cells + 1;
         steps += static_cast<std::ptrdiff_t>(levels) * count;
     }
 }
@@ -56,11 +58,11 @@ const std::vector<int32_t>& StepDemapper::table_for(double noise_variance) {
     llrs_.resize(levels * cells);
     exact_.demap(middles_.data(), static_cast<int>(cells), from_db(-kLowestSnrDb - index * kGridDb),
                  llrs_.data());
-    table.resize((levels + kLevelsPerEntry - 1) / kLevelsPerEntry * cells);
+    table.resize((levels + kLevelsPerEntry - 1) / kLevelsPerEntry * (cells + 1));
     auto* bytes = reinterpret_cast<int8_t*>(table.data());
     for (size_t level = 0; level < levels; ++level)
         for (size_t cell = 0; cell < cells; ++cell)
-            bytes[(level / kLevelsPerEntry * cells + cell) * kLevelsPerEntry +
+            bytes[(level / kLevelsPerEntry * (cells + 1) + cell) * kLevelsPerEntry +
                   level % kLevelsPerEntry] =
                 static_cast<int8_t>(std::lrint(llrs_[level * cells + cell] * kStepsPerNat));
     return table;

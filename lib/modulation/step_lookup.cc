@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cfloat>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modulation/step_lookup.cc"
@@ -16,40 +17,57 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/*! \return how many samples it did: whole vectors of \p floats */
-template <typename Tag>
-HWY_INLINE int look_up_vectors(Tag floats, const StepTable table, const float* samples, int count,
-                               int8_t* steps, ptrdiff_t stride) {
-    const hn::RebindToSigned<Tag> integers;
-    const hn::RebindToUnsigned<Tag> words;
-    const hn::Rebind<uint8_t, Tag> bytes;
-    const auto width = static_cast<int>(hn::Lanes(floats));
+constexpr int kChunk = 128;
+
+/*! In three passes, which is twice as fast as gathering vectors. Always writes kChunk steps. */
+HWY_INLINE void look_up_chunk(const StepTable table, const float* samples, uint8_t* const* levels) {
+    const hn::ScalableTag<float> floats;
+    const hn::RebindToSigned<decltype(floats)> integers;
     const auto cells = static_cast<float>(table.cells);
-    int i = 0;
-    for (; i + width <= count; i += width) {
+    alignas(64) int32_t entries[kChunk];
+    for (size_t i = 0; i < kChunk; i += hn::Lanes(floats)) {
+        __builtin_prefetch(samples + i + 2 * kChunk);
         const auto sample = hn::LoadU(floats, samples + i);
-        const auto finite = hn::Le(hn::Abs(sample), hn::Set(floats, FLT_MAX));
-        const auto position = hn::Add(
-            hn::Mul(hn::IfThenElseZero(finite, sample), hn::Set(floats, table.cells_per_unit)),
-            hn::Set(floats, cells / 2));
-        const auto cell = hn::ConvertTo(
-            integers, hn::Clamp(position, hn::Zero(floats), hn::Set(floats, cells - 1)));
-        auto entry =
-            hn::BitCast(words, hn::IfThenElseZero(hn::RebindMask(integers, finite),
-                                                  hn::GatherIndex(integers, table.entries, cell)));
-        for (int level = 0; level < table.levels; ++level, entry = hn::ShiftRight<8>(entry))
-            hn::StoreU(hn::TruncateTo(bytes, entry), bytes,
-                       reinterpret_cast<uint8_t*>(steps + level * stride + i));
+        const auto position = hn::Add(hn::Mul(sample, hn::Set(floats, table.cells_per_unit)),
+                                      hn::Set(floats, cells / 2));
+        const auto cell =
+            hn::IfThenElse(hn::Le(hn::Abs(sample), hn::Set(floats, FLT_MAX)),
+                           hn::Clamp(position, hn::Zero(floats), hn::Set(floats, cells - 1)),
+                           hn::Set(floats, cells));
+        hn::Store(hn::ConvertTo(integers, cell), integers, entries + i);
     }
-    return i;
+    alignas(64) uint8_t interleaved[kChunk][kLevelsPerEntry];
+    for (size_t i = 0; i < kChunk; ++i)
+        std::memcpy(interleaved[i], table.entries + entries[i], kLevelsPerEntry);
+    const hn::CappedTag<uint8_t, kChunk> bytes;
+    for (size_t i = 0; i < kChunk; i += hn::Lanes(bytes)) {
+        hn::Vec<decltype(bytes)> steps[kLevelsPerEntry];
+        hn::LoadInterleaved4(bytes, interleaved[i], steps[0], steps[1], steps[2], steps[3]);
+        for (int level = 0; level < kLevelsPerEntry; ++level)
+            hn::StoreU(steps[level], bytes, levels[level] + i);
+    }
 }
 
 } // namespace
 
 void look_up_all(const StepTable& table, const float* samples, int count, int8_t* steps) {
-    const int done = look_up_vectors(hn::ScalableTag<float>(), table, samples, count, steps, count);
-    look_up_vectors(hn::CappedTag<float, 1>(), table, samples + done, count - done, steps + done,
-                    count);
+    uint8_t spare[kLevelsPerEntry][kChunk];
+    uint8_t* levels[kLevelsPerEntry] = {spare[0], spare[1], spare[2], spare[3]};
+    const auto place = [&](ptrdiff_t level, int i) {
+        return reinterpret_cast<uint8_t*>(steps + level * count + i);
+    };
+    int done = 0;
+    for (; done + kChunk <= count; done += kChunk) {
+        for (int level = 0; level < table.levels; ++level)
+            levels[level] = place(level, done);
+        look_up_chunk(table, samples + done, levels);
+    }
+    float rest[kChunk] = {};
+    std::copy(samples + done, samples + count, rest);
+    std::copy(std::begin(spare), std::end(spare), levels);
+    look_up_chunk(table, rest, levels);
+    for (int level = 0; level < table.levels; ++level)
+        std::copy_n(spare[level], count - done, place(level, done));
 }
 
 } // namespace gr::ssbmd::HWY_NAMESPACE

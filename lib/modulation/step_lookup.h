@@ -5,10 +5,12 @@
 
 namespace gr::ssbmd {
 
+constexpr int kLevelsPerEntry = 4;
+
 /*! The steps of up to four bit levels for each cell, one a byte, the first level lowest. */
 struct StepTable {
-    const int32_t* entries;
-    int cells; //!< of equal width, symmetric about 0
+    const int32_t* entries; //!< one more than cells: the last is for samples that are not finite
+    int cells;              //!< of equal width, symmetric about 0
     float cells_per_unit;
     int levels;
 };

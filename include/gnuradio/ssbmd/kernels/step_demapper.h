@@ -10,7 +10,7 @@ namespace gr::ssbmd {
 /*!
  * \brief SoftDemapper's LLRs as LdpcDecoder keeps them (see kStepsPerNat), from tables.
  *
- * It is many times faster. Without a quantizer, the tables have 16 or 32 entries between a point
+ * It is many times faster. Without a quantizer, the tables have 32 entries between a point
  * and a border. The noise variance is rounded to 0.1 dB, from -30 to 60 dB. One object serves one
  * thread at a time, and allocates only while its cache of 16 tables fills.
  */
@@ -18,8 +18,7 @@ class SSBMD_API StepDemapper {
 public:
     explicit StepDemapper(const Constellation& constellation, int quantizer_bits = 0);
 
-    /*! Writes bit_levels * \p count steps, ordered by level. A sample that is not finite gives 0.
-     */
+    /*! Writes bit_levels * \p count steps, by level. A sample that is not finite gives 0. */
     void demap(const float* samples, int count, double noise_variance, int8_t* steps);
 
 private:
