@@ -20,15 +20,16 @@ private:
     Mode mode_;
 };
 
+template <typename Llr>
 class DeinterleaverBlock final : public deinterleaver, public FrameBlock {
 public:
     explicit DeinterleaverBlock(const Mode& mode)
-        : gr::block("deinterleaver", one_stream(sizeof(float)), one_stream(sizeof(float))),
+        : gr::block("deinterleaver", one_stream(sizeof(Llr)), one_stream(sizeof(Llr))),
           FrameBlock(mode.code().n(), mode.code().n()), mode_(mode) {}
 
 private:
     void process(Frame& frame) override {
-        mode_.interleaver().deinterleave(frame.in<float>(), frame.out<float>());
+        mode_.interleaver().deinterleave(frame.in<Llr>(), frame.out<Llr>());
     }
 
     Mode mode_;
@@ -40,8 +41,10 @@ interleaver::sptr interleaver::make(const Mode& mode) {
     return gnuradio::make_block_sptr<InterleaverBlock>(mode);
 }
 
-deinterleaver::sptr deinterleaver::make(const Mode& mode) {
-    return gnuradio::make_block_sptr<DeinterleaverBlock>(mode);
+deinterleaver::sptr deinterleaver::make(const Mode& mode, bool steps) {
+    if (steps)
+        return gnuradio::make_block_sptr<DeinterleaverBlock<int8_t>>(mode);
+    return gnuradio::make_block_sptr<DeinterleaverBlock<float>>(mode);
 }
 
 } // namespace gr::ssbmd

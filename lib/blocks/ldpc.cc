@@ -28,13 +28,13 @@ private:
 
 class LdpcDecoderBlock final : public ldpc_decoder, public FrameBlock {
 public:
-    LdpcDecoderBlock(const Mode& mode, const LdpcDecoderSettings& settings, int threads)
-        : gr::block("ldpc_decoder", one_stream(sizeof(float)), one_stream(1)),
+    LdpcDecoderBlock(const Mode& mode, const LdpcDecoderSettings& settings, int threads, bool steps)
+        : gr::block("ldpc_decoder", llr_stream(steps, settings.llr_sign), one_stream(1)),
           FrameBlock(mode.code().n(), mode.message_bits(), Reports::yes, 2 * threads),
-          message_bits_(mode.message_bits()), max_iterations_(settings.max_iterations),
-          jobs_(size_t{4} * threads), pool_(threads, 4 * threads, [this](int worker, int slot) {
-              decode(decoders_[worker], *jobs_[slot]);
-          }) {
+          steps_(steps), message_bits_(mode.message_bits()),
+          max_iterations_(settings.max_iterations), jobs_(size_t{4} * threads),
+          pool_(threads, 4 * threads,
+                [this](int worker, int slot) { decode(decoders_[worker], *jobs_[slot]); }) {
         for (int i = 0; i < threads; ++i)
             decoders_.emplace_back(mode, settings);
         // The scheduler sizes the buffer in front of us by this rate: a few frames for each thread.
@@ -60,11 +60,13 @@ private:
 
     void decode(FrameDecoder& decoder, Frame& frame) const {
         decoder.ldpc().set_max_iterations(max_iterations_);
-        const DecodeStatus status = decoder.decode(frame.in<float>());
+        const DecodeStatus status =
+            steps_ ? decoder.decode(frame.in<int8_t>()) : decoder.decode(frame.in<float>());
         std::copy_n(decoder.message(), message_bits_, frame.out<uint8_t>());
         frame.report.set("ok", status.ok).set("iterations", status.iterations);
     }
 
+    bool steps_;
     int message_bits_;
     std::atomic<int> max_iterations_;
     std::vector<FrameDecoder> decoders_;
@@ -79,10 +81,10 @@ ldpc_encoder::sptr ldpc_encoder::make(const Mode& mode) {
 }
 
 ldpc_decoder::sptr ldpc_decoder::make(const Mode& mode, int max_iterations, LlrSign llr_sign,
-                                      int threads, bool give_up) {
+                                      int threads, bool give_up, bool steps) {
     return gnuradio::make_block_sptr<LdpcDecoderBlock>(
         mode, LdpcDecoderSettings{max_iterations, llr_sign, give_up},
-        in_range("threads", threads, 1, kMaxThreads));
+        in_range("threads", threads, 1, kMaxThreads), steps);
 }
 
 } // namespace gr::ssbmd

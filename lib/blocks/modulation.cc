@@ -49,16 +49,13 @@ private:
 class DemapperBlock final : public soft_demapper, public FrameBlock {
 public:
     DemapperBlock(const Mode& mode, double noise_variance, bool complex,
-                  const SoftDemapperSettings& settings, bool rounded)
-        : gr::block("soft_demapper", symbol_stream(complex), one_stream(sizeof(float))),
+                  const SoftDemapperSettings& settings, bool steps)
+        : gr::block("soft_demapper", symbol_stream(complex), llr_stream(steps, settings.llr_sign)),
           FrameBlock(mode.symbols() / floats_per_item(complex), mode.code().n(), Reports::yes),
           kernel_(mode.constellation(complex), settings),
-          estimator_(kernel_.constellation(), settings.quantizer_bits), symbols_(mode.symbols()),
-          nats_per_step_(sign_of(settings.llr_sign) / kStepsPerNat) {
-        if (rounded) {
+          estimator_(kernel_.constellation(), settings.quantizer_bits), symbols_(mode.symbols()) {
+        if (steps)
             step_kernel_.emplace(kernel_.constellation(), settings.quantizer_bits);
-            steps_.resize(mode.code().n());
-        }
         set_noise_variance(noise_variance);
         message_port_register_in(variance_key_);
         set_msg_handler(variance_key_, [this](const pmt::pmt_t& message) {
@@ -90,23 +87,17 @@ private:
         double variance = noise_variance_;
         if (variance == 0)
             variance = estimator_.estimate(frame.in<float>(), symbols_);
-        if (step_kernel_) {
-            step_kernel_->demap(frame.in<float>(), symbols_, variance, steps_.data());
-            std::transform(
-                steps_.begin(), steps_.end(), frame.out<float>(),
-                [scale = nats_per_step_](int8_t step) { return scale * static_cast<float>(step); });
-        } else {
+        if (step_kernel_)
+            step_kernel_->demap(frame.in<float>(), symbols_, variance, frame.out<int8_t>());
+        else
             kernel_.demap(frame.in<float>(), symbols_, variance, frame.out<float>());
-        }
         frame.report = Dictionary().set("index", frame.index).set("snr_db", -to_db(variance));
     }
 
     SoftDemapper kernel_;
     NoiseEstimator estimator_;
     int symbols_;
-    float nats_per_step_;
     std::optional<StepDemapper> step_kernel_;
-    std::vector<int8_t> steps_;
     std::atomic<double> noise_variance_{0};
     pmt::pmt_t variance_key_ = pmt::intern(tags::kNoiseVariance);
 };
@@ -122,9 +113,9 @@ quantizer::sptr quantizer::make(const Mode& mode, int bits, bool complex) {
 }
 
 soft_demapper::sptr soft_demapper::make(const Mode& mode, double noise_variance, int quantizer_bits,
-                                        bool complex, LlrSign llr_sign, bool rounded) {
+                                        bool complex, LlrSign llr_sign, bool steps) {
     return gnuradio::make_block_sptr<DemapperBlock>(
-        mode, noise_variance, complex, SoftDemapperSettings{quantizer_bits, llr_sign}, rounded);
+        mode, noise_variance, complex, SoftDemapperSettings{quantizer_bits, llr_sign}, steps);
 }
 
 } // namespace gr::ssbmd

@@ -7,6 +7,9 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
+#include <gnuradio/ssbmd/kernels/llr.h>
+
+#include "support/require.h"
 
 #include <optional>
 
@@ -20,6 +23,12 @@ inline int floats_per_item(bool complex) { return complex ? 2 : 1; }
 
 inline gr::io_signature::sptr symbol_stream(bool complex) {
     return one_stream(floats_per_item(complex) * sizeof(float));
+}
+
+inline gr::io_signature::sptr llr_stream(bool steps, LlrSign sign) {
+    require(!steps || sign == LlrSign::positive_is_zero,
+            "with steps, llr_sign must be positive_is_zero");
+    return one_stream(steps ? sizeof(int8_t) : sizeof(float));
 }
 
 /*! Whether input 0 has ended and at most \p items are left in it. */

@@ -78,10 +78,10 @@ class receiver(gr.hier_block2):
         self.mode = native.Mode(mode)
         super().__init__("receiver", _symbols(complex), _BYTES)
         self._demapper = native.soft_demapper(
-            self.mode, _noise_variance(snr_db), quantizer_bits, complex, rounded=True
+            self.mode, _noise_variance(snr_db), quantizer_bits, complex, steps=True
         )
         self._decoder = native.ldpc_decoder(
-            self.mode, max_iterations, threads=threads, give_up=give_up
+            self.mode, max_iterations, threads=threads, give_up=give_up, steps=True
         )
         whole_bytes = self.mode.data_bits % 8 == 0  # then the dematcher packs, which is faster
         dematcher = native.dematcher(self.mode, packed=whole_bytes)
@@ -91,7 +91,7 @@ class receiver(gr.hier_block2):
             self,
             *quantizer,
             self._demapper,
-            native.deinterleaver(self.mode),
+            native.deinterleaver(self.mode, steps=True),
             self._decoder,
             dematcher,
             *packer,

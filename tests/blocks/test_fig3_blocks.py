@@ -28,15 +28,19 @@ def test_the_nine_blocks_are_the_codec():
     assert result.reports("ok") == [True] * 3
 
 
-def test_the_demapper_is_exact_or_rounded():
+def test_the_demapper_is_exact_or_in_steps():
     samples = frames(MODE, 1, 13)[1]
     exact = ssbmd.SoftDemapper().demap(samples, 0.05)[0]
     assert np.array_equal(stream(samples, ssbmd.soft_demapper(MODE, 0.05)).data, exact)
-    rounded = stream(
-        samples,
-        ssbmd.soft_demapper(MODE, 0.05, llr_sign=ssbmd.LlrSign.positive_is_one, rounded=True),
-    ).data
-    assert abs(rounded + exact.clip(-127 / 6, 127 / 6)).max() < 0.35
+    steps = stream(samples, ssbmd.soft_demapper(MODE, 0.05, steps=True)).data.view(np.int8)
+    assert abs(steps / 6 - exact.clip(-127 / 6, 127 / 6)).max() < 0.35
+    other_sign = ssbmd.LlrSign.positive_is_one
+    assert np.array_equal(
+        stream(samples, ssbmd.soft_demapper(MODE, 0.05, llr_sign=other_sign)).data, -exact
+    )
+    for block in (ssbmd.soft_demapper, ssbmd.ldpc_decoder):
+        with pytest.raises(ValueError, match="with steps, llr_sign must be"):
+            block(llr_sign=other_sign, steps=True)
 
 
 def test_the_noise_variance_comes_by_parameter_message_tag_or_estimate():

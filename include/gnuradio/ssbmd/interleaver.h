@@ -13,11 +13,11 @@ public:
     static sptr make(const Mode& mode = {});
 };
 
-/*! \brief LLRs in level order to codeword order. */
+/*! \brief LLRs in level order to codeword order: floats, or with \p steps bytes. */
 class SSBMD_API deinterleaver : virtual public gr::block {
 public:
     using sptr = std::shared_ptr<deinterleaver>;
-    static sptr make(const Mode& mode = {});
+    static sptr make(const Mode& mode = {}, bool steps = false);
 };
 
 } // namespace gr::ssbmd

@@ -22,14 +22,15 @@ public:
  * \brief n LLRs in, Mode::message_bits() out, with `ok` and `iterations` in tags::kFrame.
  *
  * A failed frame comes out too, as its best hard decisions. The output does not depend on
- * \p threads, which is 1 to 64. LdpcDecoderSettings explains the other parameters.
+ * \p threads, which is 1 to 64. With \p steps, the LLRs are the bytes that soft_demapper gives with
+ * that option. LdpcDecoderSettings explains the other parameters.
  */
 class SSBMD_API ldpc_decoder : virtual public gr::block {
 public:
     using sptr = std::shared_ptr<ldpc_decoder>;
     static sptr make(const Mode& mode = {}, int max_iterations = 50,
                      LlrSign llr_sign = LlrSign::positive_is_zero, int threads = 1,
-                     bool give_up = false);
+                     bool give_up = false, bool steps = false);
 
     virtual void set_max_iterations(int max_iterations) = 0;
 };

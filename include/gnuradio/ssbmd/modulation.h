@@ -30,15 +30,15 @@ public:
  *
  * The noise variance is the latest of: the parameter, a number on the port `noise_variance`, and
  * tags::kNoiseVariance. While it is 0, NoiseEstimator supplies it. A message or tag that is no
- * such number is logged and ignored. With \p rounded, the LLRs come from StepDemapper: much
- * faster, and all that ldpc_decoder keeps of them.
+ * such number is logged and ignored. With \p steps, it gives StepDemapper's signed bytes in place
+ * of floats: much faster, and all that ldpc_decoder keeps of an LLR. Their sign is fixed.
  */
 class SSBMD_API soft_demapper : virtual public gr::block {
 public:
     using sptr = std::shared_ptr<soft_demapper>;
     static sptr make(const Mode& mode = {}, double noise_variance = 0, int quantizer_bits = 0,
                      bool complex = false, LlrSign llr_sign = LlrSign::positive_is_zero,
-                     bool rounded = false);
+                     bool steps = false);
 
     virtual void set_noise_variance(double noise_variance) = 0;
 };

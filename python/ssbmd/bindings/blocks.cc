@@ -14,6 +14,7 @@ namespace gr::ssbmd::bindings {
 void bind_blocks(py::module_& module) {
     const py::arg_v mode = "mode"_a = "ss-bmd";
     const py::arg_v complex = "complex"_a = false;
+    const py::arg_v steps = "steps"_a = false;
     const py::arg_v llr_sign = "llr_sign"_a = LlrSign::positive_is_zero;
 
     BlockClass<matcher>(module, "matcher",
@@ -38,25 +39,26 @@ void bind_blocks(py::module_& module) {
         module, "ldpc_decoder",
         "LLRs to message bits, with ok and iterations in the tag 'ssbmd_frame'.")
         .def(init_with_mode(&ldpc_decoder::make), mode, "max_iterations"_a = 50, llr_sign,
-             "threads"_a = 1, "give_up"_a = false)
+             "threads"_a = 1, "give_up"_a = false, steps)
         .def("set_max_iterations", &ldpc_decoder::set_max_iterations, "max_iterations"_a,
              "From the next frame on.");
     BlockClass<interleaver>(module, "interleaver", "Codeword bits to level order.")
         .def(init_with_mode(&interleaver::make), mode);
     BlockClass<deinterleaver>(module, "deinterleaver", "LLRs in level order to codeword order.")
-        .def(init_with_mode(&deinterleaver::make), mode);
+        .def(init_with_mode(&deinterleaver::make), mode, steps);
     BlockClass<ask_mapper>(module, "ask_mapper",
                            "Bits in level order to Gray ASK, or with complex QAM, of mean power 1.")
         .def(init_with_mode(&ask_mapper::make), mode, complex);
     BlockClass<quantizer>(module, "quantizer",
                           "A uniform quantizer of 1 to 8 bits; 0 turns it off.")
         .def(init_with_mode(&quantizer::make), mode, "bits"_a = 5, complex);
-    BlockClass<soft_demapper>(module, "soft_demapper",
-                              "Symbols to LLRs under the joint prior. The noise variance is the "
-                              "parameter, a message or a tag; at 0 it is estimated. rounded gives, "
-                              "much faster, only the precision that ldpc_decoder uses.")
+    BlockClass<soft_demapper>(
+        module, "soft_demapper",
+        "Symbols to LLRs under the joint prior. The noise variance is the "
+        "parameter, a message or a tag; at 0 it is estimated. With steps it gives, "
+        "much faster, the signed bytes that deinterleaver and ldpc_decoder take with that option.")
         .def(init_with_mode(&soft_demapper::make), mode, "noise_variance"_a = 0.0,
-             "quantizer_bits"_a = 0, complex, llr_sign, "rounded"_a = false)
+             "quantizer_bits"_a = 0, complex, llr_sign, steps)
         .def("set_noise_variance", &soft_demapper::set_noise_variance, "noise_variance"_a,
              "From the next frame on; 0 to estimate it.");
     BlockClass<awgn_channel>(module, "awgn_channel",
