@@ -18,6 +18,23 @@ const Samples& preamble() {
     return symbols;
 }
 
+const std::vector<int>& preamble_positions() {
+    static const std::vector<int> positions = [] {
+        std::vector<int> made(preamble().size());
+        std::generate(made.begin(), made.end(),
+                      [i = 0]() mutable { return preamble_position(i++); });
+        return made;
+    }();
+    return positions;
+}
+
+void strip_preamble(const Sample* opening, ptrdiff_t stride, Samples& stripped) {
+    const Samples& symbols = preamble();
+    stripped.resize(symbols.size());
+    for (int i = 0; i < 2 * kHalfPreamble; ++i)
+        stripped[i] = times(opening[stride * preamble_position(i)], std::conj(symbols[i]));
+}
+
 const Samples& pilots() {
     static const Samples symbols = [] {
         const std::vector<uint8_t> bits = pseudo_random_bits(64800 / kDataPerPilot, 0x35A9C3);

@@ -28,6 +28,10 @@ inline Sample qpsk(int i_bit, int q_bit) {
 
 /*! The 128 symbols of the preamble: pi/2-BPSK. */
 const Samples& preamble();
+/*! Their positions in the frame. */
+const std::vector<int>& preamble_positions();
+/*! Takes the modulation off the preamble in \p opening, which has \p stride samples a symbol. */
+void strip_preamble(const Sample* opening, ptrdiff_t stride, Samples& stripped);
 /*! As many pilots as the longest frame has. */
 const Samples& pilots();
 

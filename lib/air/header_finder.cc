@@ -6,11 +6,7 @@
 namespace gr::ssbmd {
 
 HeaderFinder::HeaderFinder(const Pulse& pulse)
-    : sps_(pulse.sps), filter_(pulse, kMargin - 4, pulse.sps, 4), symbols_(kOpeningSymbols),
-      stripped_(preamble().size()) {
-    for (int i = 0; i < 2 * kHalfPreamble; ++i)
-        times_.push_back(preamble_position(i));
-}
+    : sps_(pulse.sps), filter_(pulse, kMargin - 4, pulse.sps, 4), symbols_(kOpeningSymbols) {}
 
 std::optional<Acquisition> HeaderFinder::acquire(const Sample* samples,
                                                  const PreambleDetector::Candidate& candidate) {
@@ -37,7 +33,8 @@ std::optional<Acquisition> HeaderFinder::acquire(const Sample* samples,
     sample_opening(start);
 
     // The gap between the halves gives the periodogram side peaks; the search takes in the nearest.
-    const auto tone = tone_search_.strongest(stripped_, times_, 0, 1.0 / kHeaderSymbols);
+    const auto tone =
+        tone_search_.strongest(stripped_, preamble_positions(), 0, 1.0 / kHeaderSymbols);
     const Sample rotation = phasor(-cycles_of(tone.sum));
     for (int i = kHalfPreamble; i < kHalfPreamble + kHeaderSymbols; ++i)
         symbols_[i] = times(symbols_[i], times(rotation, phasor(-tone.frequency * i)));
@@ -51,8 +48,7 @@ std::optional<Acquisition> HeaderFinder::acquire(const Sample* samples,
 
 void HeaderFinder::sample_opening(double start) {
     filter_.apply(samples_.data(), start, sps_, kOpeningSymbols, symbols_.data());
-    for (size_t i = 0; i < stripped_.size(); ++i)
-        stripped_[i] = times(symbols_[times_[i]], std::conj(preamble()[i]));
+    strip_preamble(symbols_.data(), 1, stripped_);
 }
 
 } // namespace gr::ssbmd

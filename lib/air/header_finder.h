@@ -29,7 +29,6 @@ private:
 
     int sps_;
     PolyphaseFilter filter_;
-    std::vector<int> times_;
     Samples samples_;
     Samples symbols_;
     Samples stripped_;

@@ -21,13 +21,15 @@ int air_number(const Mode& mode) {
 }
 
 ModesByNumber number_modes(const std::vector<Mode>& custom) {
-    std::vector<Mode> all = custom;
-    for (const std::string& name : Mode::presets())
-        all.push_back(Mode::preset(name));
     ModesByNumber modes;
-    for (const Mode& mode : all) {
+    for (const std::string& name : Mode::presets()) {
+        const Mode preset = Mode::preset(name);
+        modes.emplace(preset.spec().air_number.value_or(0), preset);
+    }
+    for (const Mode& mode : custom) {
         air_frame_bytes(mode);
-        const auto& [number, holder] = *modes.emplace(air_number(mode), mode).first;
+        const int number = air_number(mode);
+        const Mode& holder = modes.emplace(number, mode).first->second;
         require(holder == mode, "the modes '", holder.name(), "' and '", mode.name(),
                 "' both have the air number ", number,
                 "; give one of them another air_number, from 128 to 255");

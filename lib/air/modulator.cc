@@ -13,17 +13,15 @@ constexpr int kClosingSymbols = 64;
 /*! Up to this level, a limiter stops the one sample in 10^8 or fewer that would exceed 1. */
 constexpr float kHighestLimitedLevel = 0.25;
 
-Codec qam_codec(const Mode& mode) {
-    air_frame_bytes(mode);
-    CodecSettings settings;
-    settings.complex = true;
-    return Codec(mode, settings);
+FrameEncoder qam_encoder(const Mode& mode) {
+    air_frame_bytes(mode); // refuses a mode that has no room for a payload
+    return {mode, true};
 }
 
 } // namespace
 
 Modulator::Modulator(const Mode& mode, const Pulse& pulse, double level)
-    : pulse_(pulse), history_(2 * pulse.reach()), codec_(qam_codec(mode)), phases_(pulse.sps),
+    : pulse_(pulse), history_(2 * pulse.reach()), encoder_(qam_encoder(mode)), phases_(pulse.sps),
       symbols_(history_) {
     header_.mode_number = air_number(mode);
     set_level(level);
@@ -37,7 +35,7 @@ Modulator::Modulator(const Mode& mode, const Pulse& pulse, double level)
 void Modulator::set_mode(const Mode& mode) {
     if (mode == this->mode())
         return;
-    codec_ = qam_codec(mode);
+    encoder_ = qam_encoder(mode);
     header_.mode_number = air_number(mode);
 }
 
@@ -50,7 +48,7 @@ bool Modulator::add_frame(const Payload& payload, Fifo<Sample>& out) {
     bits_.resize(mode().data_bits());
     data_.resize(layout.data_symbols);
     write_payload(mode(), header_, payload, bits_.data());
-    const bool fits = codec_.encode(bits_.data(), as_floats(data_.data()));
+    const bool fits = encoder_.encode(bits_.data(), as_floats(data_.data()));
 
     symbols_.resize(history_ + layout.symbols());
     Sample* frame = &symbols_[history_];

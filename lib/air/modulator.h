@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/ssbmd/codec.h>
-
 #include "air/payload.h"
 #include "air/pulse.h"
+#include "link/frame_encoder.h"
 #include "support/fifo.h"
 
 namespace gr::ssbmd {
@@ -16,7 +15,7 @@ public:
 
     /*! \throws std::invalid_argument, and changes nothing, for a mode with too few data bits */
     void set_mode(const Mode& mode);
-    const Mode& mode() const { return codec_.mode(); }
+    const Mode& mode() const { return encoder_.mode(); }
     void set_level(double level);
 
     /*! Appends a frame, whose last symbols stay in the filter. \return false on matcher overflow */
@@ -30,7 +29,7 @@ private:
     Pulse pulse_;
     int history_;
     float level_ = 0;
-    Codec codec_;
+    FrameEncoder encoder_;
     Header header_;
     std::vector<std::vector<Tap>> phases_;
     std::vector<uint8_t> bits_;

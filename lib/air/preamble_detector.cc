@@ -21,14 +21,12 @@ constexpr double kFrequencyDoubt = 0.07;
 
 PreambleDetector::PreambleDetector(const Pulse& pulse)
     : sps_(pulse.sps), filter_(pulse, kFilterReach, pulse.sps, 1), phases_(kPhases), turns_(kTurns),
-      correlation_(kPositions), stripped_(preamble().size()), powers_(kPositions) {
+      correlation_(kPositions), powers_(kPositions) {
     // From one symbol to the next the preamble turns by plus or minus 90 degrees.
-    for (int i = 0; i < 2 * kHalfPreamble; ++i) {
-        times_.push_back(preamble_position(i));
+    for (int i = 0; i < 2 * kHalfPreamble; ++i)
         if ((i + 1) % kHalfPreamble != 0)
             pattern_.push_back({2 * preamble_position(i),
                                 times(preamble()[i + 1], std::conj(preamble()[i])).imag()});
-    }
 }
 
 const std::vector<PreambleDetector::Candidate>& PreambleDetector::scan(const Sample* samples) {
@@ -65,10 +63,9 @@ void PreambleDetector::take_phases(const Sample* samples) {
 }
 
 void PreambleDetector::verify(int position) {
-    for (size_t i = 0; i < stripped_.size(); ++i)
-        stripped_[i] = times(phases_[position + 2 * times_[i]], std::conj(preamble()[i]));
+    strip_preamble(&phases_[position], 2, stripped_);
     const auto tone = tone_search_.strongest(
-        stripped_, times_, cycles_of(correlation_[position]) - 0.25, kFrequencyDoubt);
+        stripped_, preamble_positions(), cycles_of(correlation_[position]) - 0.25, kFrequencyDoubt);
     if (power_of(tone.sum) < kCoherentThreshold * static_cast<float>(stripped_.size()))
         return;
     // Conjugated, pi/2-BPSK is itself shifted by half the symbol rate.

@@ -38,7 +38,6 @@ private:
     int sps_;
     PolyphaseFilter filter_;
     std::vector<Tap> pattern_;
-    std::vector<int> times_;
     Samples phases_;
     Samples turns_;
     Samples correlation_;

@@ -18,7 +18,8 @@ from .exit import predicted_threshold_db
 from .matchers import MatcherChoice
 from .structure import Structure
 
-_FINALISTS = 6
+#: How many structures get an EXIT analysis, where no preset is near.
+_FINALISTS = 18
 #: A mode for an SNR keeps this much in hand, for the error of the prediction; at low SNR twice.
 _SAFETY_DB = 0.1
 
@@ -139,13 +140,12 @@ def _for_rate(rate: float, constraints: _Constraints, near: Floats | None = None
             else only
         )
         raise ValueError(f"rate is {rate}; {constraints.describe()} allows {allowed}")
-    neighbours = [
+    finalists = [
         s for s, mode in constraints.of_presets() if abs(mode.rate - rate) < 0.3 and s.carries(rate)
     ]
-    finalists = sorted(feasible, key=lambda s: s.ideal_snr_db(rate))[: 3 * _FINALISTS]
-    if neighbours and not (constraints.ask or constraints.code):
-        finalists = []
-    modes = _build(neighbours + finalists, rate, near)
+    if constraints.ask or constraints.code or not finalists:
+        finalists += sorted(feasible, key=lambda s: s.ideal_snr_db(rate))[:_FINALISTS]
+    modes = _build(finalists, rate, near)
     return modes[0] if len(modes) == 1 else min(modes, key=_gap_db)
 
 
@@ -154,7 +154,8 @@ def _gap_db(mode: Mode) -> float:
 
 
 def _for_snr(snr_db: float, constraints: _Constraints) -> Mode:
-    low, high = _feasible_rates(constraints.all())
+    structures = constraints.all()
+    low, high = _feasible_rates(structures)
     if not -30 <= snr_db <= 100:
         raise ValueError(f"snr_db is {snr_db}; allowed are -30 to 100")
     target = snr_db - _SAFETY_DB * (2 if snr_db < 5 else 1)
@@ -162,10 +163,10 @@ def _for_snr(snr_db: float, constraints: _Constraints) -> Mode:
     while True:  # from above: each step takes off what the last mode lacked, and a little more
         rate = min(max(rate, low), high)
         unshaped = [
-            s.rates()[0] for s in constraints.all() if not s.shaped_levels and s.rates()[0] <= rate
+            s.rates()[0] for s in structures if not s.shaped_levels and s.rates()[0] <= rate
         ]
         mode = _for_rate(
-            rate if any(s.carries(rate) for s in constraints.all()) else max(unshaped, default=low),
+            rate if any(s.carries(rate) for s in structures) else max(unshaped, default=low),
             constraints,
         )
         lack = predicted_threshold_db(mode) - target

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/frame_code.h"
+#include "link/frame_matcher.h"
+
+namespace gr::ssbmd {
+
+/*! The transmitter of Fig. 3: data bits to symbols. One object serves one thread at a time. */
+class FrameEncoder {
+public:
+    FrameEncoder(const Mode& mode, bool complex)
+        : mode_(mode), constellation_(mode.constellation(complex)), matcher_(mode),
+          codeword_(mode.code().n()), labels_(codeword_.size()) {}
+
+    const Mode& mode() const { return mode_; }
+    const Constellation& constellation() const { return constellation_; }
+    FrameMatcher& matcher() { return matcher_; }
+
+    /*! \return false if a matcher overflowed */
+    bool encode(const uint8_t* bits, float* symbols) {
+        const bool fits = matcher_.match(bits, codeword_.data());
+        append_parity(mode_, codeword_.data());
+        mode_.interleaver().interleave(codeword_.data(), labels_.data());
+        constellation_.map(labels_.data(), mode_.symbols(), symbols);
+        return fits;
+    }
+
+private:
+    Mode mode_;
+    Constellation constellation_;
+    FrameMatcher matcher_;
+    std::vector<uint8_t> codeword_;
+    std::vector<uint8_t> labels_;
+};
+
+} // namespace gr::ssbmd
