@@ -108,12 +108,16 @@ private:
 
     void run_wide() {
         wide_.start(state_);
-        while (!status_.ok && status_.iterations < settings_.max_iterations) {
+        int doubts = -1;
+        int unchanged = 0;
+        while (!status_.ok && status_.iterations < settings_.max_iterations &&
+               !(settings_.give_up && unchanged == kUnchangedPasses)) {
             wide_.iterate(state_);
             close_rows();
             ++status_.iterations;
             status_.ok = is_codeword();
-            keep_if_best();
+            const int earlier = std::exchange(doubts, keep_if_best());
+            unchanged = doubts == earlier ? unchanged + 1 : 0;
         }
     }
 
@@ -126,14 +130,18 @@ private:
                              [&] { loops_.update_layer(state_, state_.layers[layer], first); });
     }
 
-    /*! A frame stuck on a few bits, which an outer code could mend, may later fall apart. */
-    void keep_if_best() {
+    /*!
+     * A frame stuck on a few bits, which an outer code could mend, may later fall apart.
+     * \return the doubts now
+     */
+    int keep_if_best() {
         const int doubts = syndrome_weight() + loops_.undecided_bits(state_);
         if (doubts < least_doubts_) {
             least_doubts_ = doubts;
             best_iteration_ = status_.iterations;
             loops_.store_decisions(state_, bits_);
         }
+        return doubts;
     }
 
     int unsatisfied(int layer) {
@@ -181,6 +189,7 @@ private:
     static constexpr int kUsualClosePasses = 4;
     static constexpr int kPatience = 8;
     static constexpr int kLeastWidePasses = 20;
+    static constexpr int kUnchangedPasses = 4;
 
     LdpcState& state_;
     WideDecoder& wide_;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "fec/ldpc_state.h"
+#include "fec/wide_checks.h"
 
 namespace gr::ssbmd {
 
@@ -9,7 +9,7 @@ namespace gr::ssbmd {
  * Layered belief propagation in 16 bits, with a box-plus for every edge.
  *
  * Most of the 8-bit decoder's error floor comes from saturation: the bits around a trapping set
- * cannot get sure enough to break it up. This decoder has the range, but is some ten times slower,
+ * cannot get sure enough to break it up. This decoder has the range, but is several times slower,
  * so it gets only the frames that are trapped.
  */
 class WideDecoder {
@@ -22,11 +22,12 @@ public:
     void iterate(LdpcState& state);
 
 private:
-    void update(const Layer& layer, bool is_first, int16_t* messages);
+    void update(const Layer& layer, bool is_first, WideRow* messages);
 
     size_t edges_ = 0;
     std::vector<int16_t> posteriors_;
-    hwy::AlignedFreeUniquePtr<int16_t[]> messages_; // not touched until it is needed
+    std::array<WideRow, kMaxCheckDegree> rows_{};
+    hwy::AlignedFreeUniquePtr<WideRow[]> messages_; // not touched until it is needed
 };
 
 } // namespace gr::ssbmd

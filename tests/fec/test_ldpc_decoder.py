@@ -75,6 +75,18 @@ def test_a_frame_trapped_by_saturation_gets_a_second_start(name, first, instruct
     assert np.array_equal(result.bits, bits)
 
 
+def test_giving_up_ends_a_second_start_that_is_stuck_too():
+    llr = np.full(CODE.n, 15.0)
+    llr[CODE.k + 500 : CODE.k + 520] = -15  # as from a click on the air
+    patient, hasty = (
+        ssbmd.LdpcDecoder(CODE, 100, give_up=flag).decode(llr) for flag in (False, True)
+    )
+    assert patient.iterations[0] == 100
+    assert hasty.iterations[0] < 30
+    assert not hasty.ok.any()
+    assert not hasty.bits.any()
+
+
 def test_the_other_sign():
     bits, llr = bpsk_llrs(CODE, 1, 5)
     assert np.array_equal(

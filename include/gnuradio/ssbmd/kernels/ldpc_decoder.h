@@ -11,7 +11,7 @@ namespace gr::ssbmd {
 struct LdpcDecoderSettings {
     int max_iterations = 50; //!< 1 to 10000
     LlrSign llr_sign = LlrSign::positive_is_zero;
-    /*! Stop early on a frame whose unsatisfied checks stay many and no longer get fewer. */
+    /*! Stop early on a frame whose unsatisfied checks no longer get fewer. */
     bool give_up = false;
 };
 

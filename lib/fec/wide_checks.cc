@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/wide_checks.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fec/wide_checks.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ssbmd::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Tag = hn::CappedTag<int16_t, 32>;
+using Vec = hn::Vec<Tag>;
+constexpr Tag kTag;
+
+/*! ln(1 + exp(-x)) as a parabola, right to a step and a half. */
+HWY_INLINE Vec correction(Vec x) {
+    const Vec left = hn::Max(hn::Sub(hn::Set(kTag, 90), x), hn::Zero(kTag));
+    return hn::ShiftRight<9>(hn::Add(hn::Mul(left, left), hn::Set(kTag, 256)));
+}
+
+/*! Of two magnitudes. */
+HWY_INLINE Vec box_plus(Vec a, Vec b) {
+    const Vec low = hn::Sub(hn::Min(a, b), correction(hn::Abs(hn::Sub(a, b))));
+    return hn::Max(hn::Add(low, correction(hn::Add(a, b))), hn::Zero(kTag));
+}
+
+} // namespace
+
+void update_all(WideRow* rows, WideRow* messages, int degree) {
+    const Vec most = hn::Set(kTag, kMaxWideMessage);
+    for (size_t lane = 0; lane < kLanes; lane += hn::Lanes(kTag)) {
+        Vec inputs[kMaxCheckDegree];
+        Vec before[kMaxCheckDegree + 1]; // the box-plus of the inputs before each edge
+        Vec after[kMaxCheckDegree + 1];  // and of those from each edge on
+        Vec signs = hn::Zero(kTag);
+        for (int e = 0; e < degree; ++e) {
+            inputs[e] =
+                hn::Sub(hn::LoadU(kTag, &rows[e][lane]), hn::LoadU(kTag, &messages[e][lane]));
+            signs = hn::Xor(signs, inputs[e]);
+        }
+        before[0] = after[degree] = most;
+        for (int e = 0, back = degree - 1; back > 0; ++e, --back) {
+            before[e + 1] = box_plus(before[e], hn::Min(hn::Abs(inputs[e]), most));
+            after[back] = box_plus(after[back + 1], hn::Min(hn::Abs(inputs[back]), most));
+        }
+        for (int e = 0; e < degree; ++e) {
+            const Vec flip = hn::BroadcastSignBit(hn::Xor(signs, inputs[e]));
+            const Vec reply = hn::Sub(hn::Xor(box_plus(before[e], after[e + 1]), flip), flip);
+            // Going only three quarters of the way calms the oscillation in a trapping set.
+            const Vec message = hn::LoadU(kTag, &messages[e][lane]);
+            const Vec way = hn::Sub(reply, message);
+            const Vec toward_zero = hn::And(hn::BroadcastSignBit(way), hn::Set(kTag, 3));
+            const Vec change = hn::Sub(way, hn::ShiftRight<2>(hn::Add(way, toward_zero)));
+            hn::StoreU(hn::Add(message, change), kTag, &messages[e][lane]);
+            hn::StoreU(change, kTag, &rows[e][lane]);
+        }
+    }
+}
+
+} // namespace gr::ssbmd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ssbmd {
+
+HWY_EXPORT(update_all);
+
+void update_wide_checks(WideRow* rows, WideRow* messages, int degree) {
+    HWY_DYNAMIC_DISPATCH(update_all)(rows, messages, degree);
+}
+
+} // namespace gr::ssbmd
+#endif
