@@ -25,7 +25,8 @@ class DeinterleaverBlock final : public deinterleaver, public FrameBlock {
 public:
     explicit DeinterleaverBlock(const Mode& mode)
         : gr::block("deinterleaver", one_stream(sizeof(Llr)), one_stream(sizeof(Llr))),
-          FrameBlock(mode.code().n(), mode.code().n()), mode_(mode) {}
+          FrameBlock(mode.code().n(), mode.code().n(), Reports::no, llr_batch(sizeof(Llr) == 1)),
+          mode_(mode) {}
 
 private:
     void process(Frame& frame) override {

@@ -30,16 +30,17 @@ class LdpcDecoderBlock final : public ldpc_decoder, public FrameBlock {
 public:
     LdpcDecoderBlock(const Mode& mode, const LdpcDecoderSettings& settings, int threads, bool steps)
         : gr::block("ldpc_decoder", llr_stream(steps, settings.llr_sign), one_stream(1)),
-          FrameBlock(mode.code().n(), mode.message_bits(), Reports::yes, 2 * threads),
+          FrameBlock(mode.code().n(), mode.message_bits(), Reports::yes,
+                     llr_batch(steps) * threads),
           steps_(steps), message_bits_(mode.message_bits()),
-          max_iterations_(settings.max_iterations), jobs_(size_t{4} * threads),
-          pool_(threads, 4 * threads,
+          max_iterations_(settings.max_iterations), jobs_(size_t{2} * llr_batch(steps) * threads),
+          pool_(threads, static_cast<int>(jobs_.size()),
                 [this](int worker, int slot) { decode(decoders_[worker], *jobs_[slot]); }) {
         for (int i = 0; i < threads; ++i)
             decoders_.emplace_back(mode, settings);
         // The scheduler sizes the buffer in front of us by this rate: a few frames for each thread.
         set_relative_rate(mode.message_bits(),
-                          static_cast<uint64_t>(mode.code().n()) * 2 * threads);
+                          static_cast<uint64_t>(mode.code().n()) * llr_batch(steps) * threads);
     }
 
     void set_max_iterations(int max_iterations) override {

@@ -51,7 +51,8 @@ public:
     DemapperBlock(const Mode& mode, double noise_variance, bool complex,
                   const SoftDemapperSettings& settings, bool steps)
         : gr::block("soft_demapper", symbol_stream(complex), llr_stream(steps, settings.llr_sign)),
-          FrameBlock(mode.symbols() / floats_per_item(complex), mode.code().n(), Reports::yes),
+          FrameBlock(mode.symbols() / floats_per_item(complex), mode.code().n(), Reports::yes,
+                     llr_batch(steps)),
           kernel_(mode.constellation(complex), settings),
           estimator_(kernel_.constellation(), settings.quantizer_bits), symbols_(mode.symbols()) {
         if (steps)

@@ -31,6 +31,9 @@ inline gr::io_signature::sptr llr_stream(bool steps, LlrSign sign) {
     return one_stream(steps ? sizeof(int8_t) : sizeof(float));
 }
 
+/*! The frames that pass at once. More save thread switches, while they fit in the cache. */
+inline int llr_batch(bool steps) { return steps ? 8 : 2; }
+
 /*! Whether input 0 has ended and at most \p items are left in it. */
 inline bool input_ends_within(const gr::block& block, int items) {
     const gr::buffer_reader_sptr reader = block.detail()->input(0);

@@ -16,132 +16,159 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 using Tag = hn::CappedTag<double, kStripes>;
+using Vec = hn::Vec<Tag>;
 constexpr Tag kTag;
-constexpr hn::RebindToUnsigned<Tag> kWords;
 constexpr int kWidth = hn::MaxLanes(kTag);
-/*! A sum with this is rounded to a whole number, which then stands in its low bits. */
-constexpr double kRounder = 0x1p52;
 
-/*! The intervals, as numbers in the windows of their last refill, plus kRounder. */
-struct alignas(64) Intervals {
-    PerStripe<double> start;
-    PerStripe<double> end;
-    PerStripe<double> offset; //!< the reader's
+/*! A sum with 2^52 is rounded to a whole number, which then stands in the low bits. */
+constexpr uint64_t kRounderBits = uint64_t{1023 + 52} << 52;
+
+/*! A whole number for each stripe, plus 2^52. */
+struct alignas(64) Rounded {
+    PerStripe<double> values;
+
+    HWY_INLINE void put(int stripe, uint64_t number) {
+        const uint64_t bits = number | kRounderBits;
+        std::memcpy(&values[stripe], &bits, sizeof bits);
+    }
+    HWY_INLINE uint64_t get(int stripe) const {
+        uint64_t bits = 0;
+        std::memcpy(&bits, &values[stripe], sizeof bits);
+        return bits - kRounderBits;
+    }
+    HWY_INLINE Vec load(int first) const { return hn::Load(kTag, &values[first]); }
+    HWY_INLINE void store(Vec vector, int first) { hn::Store(vector, kTag, &values[first]); }
+};
+
+/*! The intervals of a vector of stripes. */
+struct Interval {
+    Vec start;
+    Vec end;
+    Vec unit; //!< the width for one symbol of the urn
+
+    HWY_INLINE Vec border(Vec count) const { return hn::Add(hn::Mul(unit, count), start); }
 };
 
 /*!
- * One symbol for each stripe of a vector. Kind i owns the part up to the rounded border
- * start + range * up_to[i] / total. \return the new range
+ * Runs through the rows. \p narrow takes (row, first stripe, interval) and moves the interval's
+ * ends. \p refilled is told each stripe whose coder has a new window.
  */
-template <bool kDraw, typename Count, typename Symbol>
-HWY_INLINE auto step(Urns& urns, Count kinds, Intervals& x, int first, hn::Vec<Tag> reciprocal,
-                     Symbol* symbols) {
-    const auto load = [first](const PerStripe<double>& values)
-                          HWY_ATTR { return hn::Load(kTag, &values[first]); };
-    const auto store = [first](auto vector, PerStripe<double>& values)
-                           HWY_ATTR { hn::Store(vector, kTag, &values[first]); };
-    const auto one = hn::Set(kTag, 1);
-    const hn::Rebind<uint8_t, Tag> bytes;
-    const hn::Rebind<int32_t, Tag> integers;
-
-    const auto origin = load(x.start);
-    auto next = load(x.end);
-    const auto unit = hn::Mul(hn::Sub(next, origin), reciprocal);
-
-    auto key = load(x.offset); // what picks the symbol: the offset, or the symbol itself
-    if constexpr (!kDraw)
-        key = hn::PromoteTo(kTag, hn::PromoteTo(integers, hn::LoadU(bytes, symbols + first)));
-
-    // From the last kind down, each border beyond the key moves both ends to the part before.
-    // Exclusive ors do that on more of the CPU's pipes than a selection would.
-    auto start = origin;
-    auto end = next;
-    auto passed = hn::Zero(kTag);
-    auto symbol = hn::Set(kWords, kinds - 1);
-    for (int i = kinds - 2; i >= 0; --i) {
-        const auto up_to = load(urns.up_to[i]);
-        const auto border = hn::Add(hn::Mul(unit, up_to), origin);
-        const auto beyond =
-            hn::VecFromMask(kTag, hn::Lt(key, kDraw ? border : hn::Set(kTag, i + 1)));
-        const auto change = hn::Xor(border, next);
-        end = hn::Xor(end, hn::And(beyond, change));
-        start = i == kinds - 2 ? border : hn::Xor(start, hn::And(passed, change));
-        symbol = hn::Add(symbol, hn::BitCast(kWords, beyond));
-        store(hn::Sub(up_to, hn::And(beyond, one)), urns.up_to[i]);
-        next = border;
-        passed = beyond;
-    }
-    start = hn::Xor(start, hn::And(passed, hn::Xor(origin, next)));
-    store(start, x.start);
-    store(end, x.end);
-    if constexpr (kDraw)
-        hn::StoreU(hn::TruncateTo(bytes, symbol), bytes, symbols + first);
-    return hn::Sub(end, start);
-}
-
-/*! The bits of a whole number plus kRounder, and back, without a conversion. */
-constexpr uint64_t kRounderBits = uint64_t{1023 + 52} << 52;
-
-HWY_INLINE void put(uint64_t number, double& place) {
-    const uint64_t bits = number | kRounderBits;
-    std::memcpy(&place, &bits, sizeof bits);
-}
-
-HWY_INLINE uint64_t get(const double& place) {
-    uint64_t bits = 0;
-    std::memcpy(&bits, &place, sizeof bits);
-    return bits - kRounderBits;
-}
-
-template <typename Count, typename Coder, typename Symbol>
-HWY_INLINE void run_rows(Urns& urns, Count kinds, PerStripe<Coder>& coders, Symbol* symbols) {
-    constexpr bool kDraw = std::is_same_v<Coder, bit_interval::Reader>;
-    Intervals x{};
-    const auto open_window = [&](int i) {
-        put(0, x.start[i]);
-        put(coders[i].range, x.end[i]);
-        if constexpr (kDraw)
-            put(coders[i].offset, x.offset[i]);
+template <typename Coder, typename Narrow, typename Refilled>
+HWY_INLINE void run_rows(const StripedBlock& block, PerStripe<Coder>& coders, const Narrow& narrow,
+                         const Refilled& refilled) {
+    Rounded starts{};
+    Rounded ends{};
+    const auto open_window = [&](int i) HWY_ATTR {
+        starts.put(i, 0);
+        ends.put(i, coders[i].range);
+        refilled(i);
     };
     for (int i = 0; i < kStripes; ++i)
         open_window(i);
-    const auto longer = hn::Set(kTag, urns.length % kStripes);
-    const double* reciprocals = urns.reciprocals.data();
-    for (int rows = urns.length / kStripes; rows > 0; --rows, symbols += kStripes) {
-        const auto least = hn::Set(kTag, kMinStripeRange);
-        auto narrowest = least;
+    const Vec longer = hn::Set(kTag, block.longer);
+    const Vec least = hn::Set(kTag, kMinStripeRange);
+    const double* reciprocals = block.reciprocals.data();
+    for (ptrdiff_t row = 0, left = block.rows; left > 0; ++row, --left) {
+        Vec narrowest = least;
+#pragma GCC unroll 4
         for (int first = 0; first < kStripes; first += kWidth) {
-            const auto reciprocal = hn::IfThenElse(hn::Lt(hn::Iota(kTag, first), longer),
-                                                   hn::Set(kTag, reciprocals[rows + 1]),
-                                                   hn::Set(kTag, reciprocals[rows]));
-            narrowest = hn::Min(narrowest, step<kDraw>(urns, kinds, x, first, reciprocal, symbols));
+            const Vec reciprocal = hn::IfThenElse(hn::Lt(hn::Iota(kTag, first), longer),
+                                                  hn::Set(kTag, reciprocals[left + 1]),
+                                                  hn::Set(kTag, reciprocals[left]));
+            Interval x{starts.load(first), ends.load(first), reciprocal};
+            x.unit = hn::Mul(hn::Sub(x.end, x.start), reciprocal);
+            narrow(row, first, x);
+            starts.store(x.start, first);
+            ends.store(x.end, first);
+            narrowest = hn::Min(narrowest, hn::Sub(x.end, x.start));
         }
-        if (rows > 1 && hn::AllFalse(kTag, hn::Lt(narrowest, least)))
+        if (left > 1 && hn::AllFalse(kTag, hn::Lt(narrowest, least)))
             continue;
         for (int i = 0; i < kStripes; ++i) {
-            coders[i].narrow(get(x.start[i]), get(x.end[i]) - get(x.start[i]));
+            coders[i].narrow(starts.get(i), ends.get(i) - starts.get(i));
             open_window(i);
         }
     }
 }
 
-/*! The usual 8-ASK gets loops of a fixed length. */
-template <typename Coder, typename Symbol>
-HWY_INLINE void run(Urns& urns, PerStripe<Coder>& coders, Symbol* symbols) {
-    if (urns.kinds == 4)
-        run_rows(urns, std::integral_constant<int, 4>(), coders, symbols);
-    else
-        run_rows(urns, urns.kinds, coders, symbols);
+template <typename Count>
+HWY_INLINE void draw_rows(const StripedBlock& block, Count kinds, UpTo<double>& urns,
+                          PerStripe<bit_interval::Reader>& readers, uint8_t* symbols) {
+    const hn::RebindToUnsigned<Tag> words;
+    const hn::Rebind<uint8_t, Tag> bytes;
+    Rounded offsets{};
+    const auto draw = [&](ptrdiff_t row, int first, Interval& x) HWY_ATTR {
+        // From the last kind down, each border beyond the offset moves both ends to the part
+        // before. Exclusive ors do that on more of the CPU's pipes than a selection would.
+        Vec start = x.start;
+        Vec next = x.end;
+        Vec passed = hn::Zero(kTag);
+        auto symbol = hn::Set(words, kinds - 1);
+        for (int i = kinds - 2; i >= 0; --i) {
+            const Vec count = hn::LoadU(kTag, &urns[i][first]);
+            const Vec border = x.border(count);
+            const Vec beyond = hn::VecFromMask(kTag, hn::Lt(offsets.load(first), border));
+            const Vec change = hn::Xor(border, next);
+            x.end = hn::Xor(x.end, hn::And(beyond, change));
+            start = i == kinds - 2 ? border : hn::Xor(start, hn::And(passed, change));
+            symbol = hn::Add(symbol, hn::BitCast(words, beyond));
+            hn::StoreU(hn::Sub(count, hn::And(beyond, hn::Set(kTag, 1))), kTag, &urns[i][first]);
+            next = border;
+            passed = beyond;
+        }
+        x.start = hn::Xor(start, hn::And(passed, hn::Xor(x.start, next)));
+        hn::StoreU(hn::TruncateTo(bytes, symbol), bytes, symbols + row * kStripes + first);
+    };
+    run_rows(block, readers, draw, [&](int i) HWY_ATTR { offsets.put(i, readers[i].offset); });
 }
 
 } // namespace
 
-void draw_all(Urns& urns, PerStripe<bit_interval::Reader>& readers, uint8_t* symbols) {
-    run(urns, readers, symbols);
+void draw_all(const StripedBlock& block, UpTo<double>& urns,
+              PerStripe<bit_interval::Reader>& readers, uint8_t* symbols) {
+    if (block.kinds == 4) // the usual 8-ASK gets loops of a fixed length
+        draw_rows(block, std::integral_constant<int, 4>(), urns, readers, symbols);
+    else
+        draw_rows(block, block.kinds, urns, readers, symbols);
 }
 
-void take_all(Urns& urns, PerStripe<bit_interval::Writer>& writers, const uint8_t* symbols) {
-    run(urns, writers, symbols);
+void place_all(const StripedBlock& block, const uint8_t* symbols, UpTo<int16_t>& urns,
+               RowPlaces* places) {
+    const hn::CappedTag<int16_t, kStripes> counts;
+    const hn::Rebind<uint8_t, decltype(counts)> bytes;
+    const int kinds = block.kinds;
+    for (ptrdiff_t row = block.rows - 1; row >= 0; --row)
+        for (size_t first = 0; first < kStripes; first += hn::Lanes(counts)) {
+            // The symbol's kind minus i.
+            auto ahead = hn::PromoteTo(counts, hn::LoadU(bytes, symbols + row * kStripes + first));
+            auto below = hn::Zero(counts);
+            auto up_to = hn::Zero(counts);
+            for (int i = 0; i < kinds; ++i) {
+                const auto is_at = hn::Eq(ahead, hn::Zero(counts));
+                ahead = hn::Sub(ahead, hn::Set(counts, 1));
+                const auto reached = hn::BroadcastSignBit(ahead);
+                const auto count = hn::Sub(hn::LoadU(counts, &urns[i][first]), reached);
+                hn::StoreU(count, counts, &urns[i][first]);
+                below = hn::Max(below, hn::AndNot(reached, count));
+                up_to = hn::Or(up_to, hn::IfThenElseZero(is_at, count));
+            }
+            hn::StoreU(below, counts, &places[row].below[first]);
+            hn::StoreU(up_to, counts, &places[row].up_to[first]);
+        }
+}
+
+void take_all(const StripedBlock& block, const RowPlaces* places,
+              PerStripe<bit_interval::Writer>& writers) {
+    const auto widened = [](const int16_t* counts) HWY_ATTR {
+        const hn::Rebind<int16_t, Tag> shorts;
+        const hn::Rebind<int32_t, Tag> integers;
+        return hn::PromoteTo(kTag, hn::PromoteTo(integers, hn::LoadU(shorts, counts)));
+    };
+    const auto take = [&](ptrdiff_t row, int first, Interval& x) HWY_ATTR {
+        x.end = x.border(widened(&places[row].up_to[first]));
+        x.start = x.border(widened(&places[row].below[first]));
+    };
+    run_rows(block, writers, take, [](int /*stripe*/) {});
 }
 
 } // namespace gr::ssbmd::HWY_NAMESPACE
@@ -151,30 +178,22 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ssbmd {
 
 HWY_EXPORT(draw_all);
+HWY_EXPORT(place_all);
 HWY_EXPORT(take_all);
 
-void draw_stripes(Urns& urns, PerStripe<bit_interval::Reader>& readers, uint8_t* symbols) {
-    HWY_DYNAMIC_DISPATCH(draw_all)(urns, readers, symbols);
+void draw_stripes(const StripedBlock& block, UpTo<double>& urns,
+                  PerStripe<bit_interval::Reader>& readers, uint8_t* symbols) {
+    HWY_DYNAMIC_DISPATCH(draw_all)(block, urns, readers, symbols);
 }
 
-void take_stripes(Urns& urns, PerStripe<bit_interval::Writer>& writers, const uint8_t* symbols) {
-    HWY_DYNAMIC_DISPATCH(take_all)(urns, writers, symbols);
+void place_stripes(const StripedBlock& block, const uint8_t* symbols, UpTo<int16_t>& urns,
+                   RowPlaces* places) {
+    HWY_DYNAMIC_DISPATCH(place_all)(block, symbols, urns, places);
 }
 
-void count_stripes(const uint8_t* symbols, int rows, int kinds, PerStripe<int>* counts) {
-    for (int done = 0; done < rows; done += UINT8_MAX) { // as many as a byte can count
-        const uint8_t* first = symbols + ptrdiff_t{done} * kStripes;
-        const uint8_t* end = symbols + ptrdiff_t{std::min(done + UINT8_MAX, rows)} * kStripes;
-        for (uint8_t kind = 0; kind < static_cast<uint8_t>(kinds); ++kind) {
-            PerStripe<uint8_t> part{};
-            for (const uint8_t* row = first; row != end; row += kStripes)
-#pragma GCC unroll 1 // or it would not be vectorised
-                for (int i = 0; i < kStripes; ++i)
-                    part[i] += row[i] <= kind ? 1 : 0;
-            for (int i = 0; i < kStripes; ++i)
-                counts[kind][i] += part[i];
-        }
-    }
+void take_stripes(const StripedBlock& block, const RowPlaces* places,
+                  PerStripe<bit_interval::Writer>& writers) {
+    HWY_DYNAMIC_DISPATCH(take_all)(block, places, writers);
 }
 
 } // namespace gr::ssbmd

@@ -17,28 +17,40 @@ constexpr double kMinStripeRange = 0x1p32;
 template <typename T>
 using PerStripe = std::array<T, kStripes>;
 
-/*! The symbols that are still to come. */
-struct alignas(64) Urns {
-    Urns(int kinds, int length) : kinds(kinds), length(length), reciprocals(length / kStripes + 2) {
+/*! The urns: [i][stripe] counts the symbols of the kinds 0 to i that are still to come. */
+template <typename T>
+using UpTo = std::array<PerStripe<T>, kMaxStripedKinds>;
+
+/*! A block whose symbol i is in row i / 16 of stripe i mod 16. */
+struct StripedBlock {
+    StripedBlock(int kinds, int length)
+        : kinds(kinds), rows(length / kStripes), longer(length % kStripes), reciprocals(rows + 2) {
         for (size_t i = 1; i < reciprocals.size(); ++i)
             reciprocals[i] = 1 / static_cast<double>(i);
     }
 
-    /*! up_to[i][stripe] counts those of the kinds 0 to i. That of the last kind is not kept up. */
-    std::array<PerStripe<double>, kMaxStripedKinds> up_to{};
     int kinds;
-    int length; //!< of the block, whose symbol i belongs to stripe i mod 16
+    int rows;   //!< the whole ones
+    int longer; //!< how many stripes have one more symbol
     std::vector<double> reciprocals;
 };
 
-/*! Draws the whole rows of 16 symbols. */
-void draw_stripes(Urns& urns, PerStripe<bit_interval::Reader>& readers, uint8_t* symbols);
+/*! The urn's counts that bound each symbol of a row: without its own kind, and with it. */
+struct RowPlaces {
+    PerStripe<int16_t> below;
+    PerStripe<int16_t> up_to;
+};
 
-/*! Takes the same symbols out of the urns, which must hold them, and narrows the intervals. */
-void take_stripes(Urns& urns, PerStripe<bit_interval::Writer>& writers, const uint8_t* symbols);
+/*! Draws the symbols of the whole rows. It leaves the count of the last kind as it was. */
+void draw_stripes(const StripedBlock& block, UpTo<double>& urns,
+                  PerStripe<bit_interval::Reader>& readers, uint8_t* symbols);
 
-/*! Adds to counts[i][stripe] how many symbols of the kinds 0 to i the stripe has in \p rows rows.
- */
-void count_stripes(const uint8_t* symbols, int rows, int kinds, PerStripe<int>* counts);
+/*! Puts the whole rows back into \p urns, the last first, and notes their \p places. */
+void place_stripes(const StripedBlock& block, const uint8_t* symbols, UpTo<int16_t>& urns,
+                   RowPlaces* places);
+
+/*! Narrows the intervals as draw_stripes() did for the symbols with these \p places. */
+void take_stripes(const StripedBlock& block, const RowPlaces* places,
+                  PerStripe<bit_interval::Writer>& writers);
 
 } // namespace gr::ssbmd

@@ -107,14 +107,15 @@ int capacity_of(const std::vector<int>& composition, int length, const Factorial
 class StripedCcdm final : public CcdmEngine {
 public:
     StripedCcdm(const std::vector<int>& composition, int input_bits)
-        : composition_(composition), kinds_(static_cast<int>(composition.size())),
+        : composition_(composition),
           length_(std::accumulate(composition.begin(), composition.end(), 0)),
-          rows_(length_ / kStripes), input_bits_(input_bits), factorials_(length_),
-          capacity_(capacity_of(composition, length_, factorials_)),
-          rounding_loss_(rounding_loss(rows_)), urns_(kinds_, length_),
-          bits_(capacity_ + dealer_reach()), packed_(bits_.size() / 8 + sizeof(uint64_t)),
+          block_(static_cast<int>(composition.size()), length_), input_bits_(input_bits),
+          factorials_(length_), capacity_(capacity_of(composition, length_, factorials_)),
+          rounding_loss_(rounding_loss(block_.rows)), bits_(capacity_ + dealer_reach()),
+          packed_(bits_.size() / 8 + sizeof(uint64_t)),
           limbs_(Writer::limbs_for(dealer_reach()) + Writer::limbs_for(capacity_) +
-                 kStripes * (Writer::limbs_for(0) + 1)) {}
+                 kStripes * (Writer::limbs_for(0) + 1)),
+          places_(block_.rows) {}
 
     std::unique_ptr<CcdmEngine> clone() const override {
         return std::make_unique<StripedCcdm>(*this);
@@ -138,30 +139,31 @@ public:
             dealer.narrow(digit.start, digit.width);
             readers[stripe] = Reader(packed_.data(), share.start, digit.value, share.radix);
         }
-        draw_stripes(urns_, readers, symbols);
-        for (int stripe = 0; stripe < length_ % kStripes; ++stripe) { // its urn holds one more
-            uint8_t& symbol = symbols[rows_ * kStripes + stripe];
-            for (symbol = 0; urns_.up_to[symbol][stripe] == 0;)
+        draw_stripes(block_, urns_, readers, symbols);
+        for (int stripe = 0; stripe < block_.longer; ++stripe) { // its urn holds one more
+            uint8_t& symbol = symbols[block_.rows * kStripes + stripe];
+            for (symbol = 0; urns_[symbol][stripe] == 0;)
                 ++symbol;
         }
     }
 
     bool dematch(const uint8_t* symbols, uint8_t* bits) override {
-        std::array<PerStripe<int>, kMaxStripedKinds + 1> below{};
-        count_stripes(symbols, rows_, kinds_, &below[1]);
-        for (int i = rows_ * kStripes; i < length_; ++i)
-            for (int kind = symbols[i]; kind < kinds_; ++kind)
-                ++below[kind + 1][i % kStripes];
-        for (int kind = 0, expected = 0; kind < kinds_; ++kind)
-            if (expected += composition_[kind];
-                std::accumulate(below[kind + 1].begin(), below[kind + 1].end(), 0) != expected)
+        alignas(64) UpTo<int16_t> counts{};
+        for (int stripe = 0; stripe < block_.longer; ++stripe)
+            for (int kind = symbols[block_.rows * kStripes + stripe]; kind < block_.kinds; ++kind)
+                counts[kind][stripe] = 1;
+        place_stripes(block_, symbols, counts, places_.data());
+        for (int kind = 0, expected = 0; kind < block_.kinds; ++kind) {
+            expected += composition_[kind];
+            if (std::accumulate(counts[kind].begin(), counts[kind].end(), 0) != expected)
                 return false;
+        }
 
         std::fill(limbs_.begin(), limbs_.end(), 0);
         Writer dealer(limbs_.data(), 1);
         bool ok = true;
         deal([&](const Hypergeometric& draw, int stripe, int kind) {
-            const int count = below[kind + 1][stripe] - below[kind][stripe];
+            const int count = counts[kind][stripe] - (kind > 0 ? counts[kind - 1][stripe] : 0);
             const Part part = draw.find(factorials_, dealer.range,
                                         [&](const Part& next) { return next.value == count; });
             ok = ok && part.width > 0;
@@ -169,7 +171,7 @@ public:
                 dealer.narrow(part.start, part.width);
             return count;
         });
-        if (!ok || !recover(dealer, symbols))
+        if (!ok || !recover(dealer))
             return false;
         std::copy_n(bits_.data(), input_bits_, bits);
         return std::all_of(bits_.begin() + input_bits_, bits_.begin() + capacity_,
@@ -178,7 +180,7 @@ public:
 
 private:
     /*! How many bits the dealer can read at most: a window for each part that it picks. */
-    int dealer_reach() const { return (kStripes * kinds_ + 1) * bit_interval::kWindowBits; }
+    int dealer_reach() const { return (kStripes * block_.kinds + 1) * bit_interval::kWindowBits; }
 
     /*! Fills the urns with the counts that \p choose gives, and shares out the input. */
     template <typename Choose>
@@ -186,16 +188,16 @@ private:
         std::array<int, kMaxStripedKinds> left{};
         std::copy(composition_.begin(), composition_.end(), left.begin());
         for (int stripe = 0, undealt = length_, end = capacity_; stripe < kStripes; ++stripe) {
-            const int length = rows_ + (stripe < length_ % kStripes ? 1 : 0);
+            const int length = block_.rows + (stripe < block_.longer ? 1 : 0);
             Huge sequences = rounding_loss_ * factorials_(length);
-            for (int kind = 0, total = undealt, dealt = 0; kind < kinds_; ++kind) {
+            for (int kind = 0, total = undealt, dealt = 0; kind < block_.kinds; ++kind) {
                 const Hypergeometric draw{total, left[kind], length - dealt};
                 const int fewest = std::max(draw.draws - (total - draw.marked), 0);
                 const bool is_open = fewest < std::min(draw.draws, draw.marked);
                 const int count = is_open ? choose(draw, stripe, kind) : fewest;
                 total -= left[kind];
                 left[kind] -= count;
-                urns_.up_to[kind][stripe] = dealt += count;
+                urns_[kind][stripe] = dealt += count;
                 sequences = sequences / factorials_(count);
             }
             undealt -= length;
@@ -206,7 +208,7 @@ private:
     }
 
     /*! Fills bits_ from its end: each coder's bits depend on those that follow them. */
-    bool recover(Writer& dealer, const uint8_t* symbols) {
+    bool recover(Writer& dealer) {
         const int dealer_bits = shares_.back().start;
         int64_t* limbs = limbs_.data() + Writer::limbs_for(dealer_reach());
         PerStripe<Writer> writers;
@@ -214,7 +216,7 @@ private:
             writers[stripe] = Writer(limbs, shares_[stripe].radix);
             limbs += Writer::limbs_for(shares_[stripe].bits);
         }
-        take_stripes(urns_, writers, symbols);
+        take_stripes(block_, places_.data(), writers);
         for (int stripe = 0; stripe < kStripes; ++stripe) {
             const Share& share = shares_[stripe];
             const int64_t value = writers[stripe].resolve(&bits_[share.start], share.bits);
@@ -226,19 +228,19 @@ private:
         return dealer.resolve(bits_.data(), dealer_bits) == 0;
     }
 
+    alignas(64) UpTo<double> urns_{};
     std::vector<int> composition_;
-    int kinds_;
     int length_;
-    int rows_;
+    StripedBlock block_;
     int input_bits_;
     Factorials factorials_;
     int capacity_;
     Huge rounding_loss_;
-    Urns urns_;
     PerStripe<Share> shares_{};
     std::vector<uint8_t> bits_;   // the dematcher's result, and zeros
     std::vector<uint8_t> packed_; // the matcher's input, and zeros
     std::vector<int64_t> limbs_;
+    std::vector<RowPlaces> places_;
 };
 
 } // namespace
