@@ -23,7 +23,9 @@ FrameBlock::FrameBlock(int input_items, int output_items, Reports reports, int b
       staging_(input_items * input_item_size_) {
     require(input_items > 0 && output_items > 0, "a frame of no bits cannot be streamed");
     set_tag_propagation_policy(TPP_DONT);
-    set_relative_rate(output_items, input_items);
+    // The scheduler uses this rate only to size the buffer in front of us, which should hold a
+    // batch.
+    set_relative_rate(output_items, static_cast<uint64_t>(input_items) * ((batch + 1) / 2));
     set_output_multiple(output_items);
     set_min_output_buffer(0, static_cast<long>(frames_.size()) * output_items);
     // A flowgraph's own limit may be less than a frame, which would stall it.

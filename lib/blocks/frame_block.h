@@ -41,7 +41,7 @@ protected:
 
     enum class Reports { no, yes };
 
-    /*! \param batch how many frames the output buffer should hold twice */
+    /*! \param batch how many frames the input buffer should hold, and the output buffer twice */
     FrameBlock(int input_items, int output_items, Reports reports = Reports::no, int batch = 2);
 
     virtual void process(Frame& frame) = 0;

@@ -38,9 +38,6 @@ public:
                 [this](int worker, int slot) { decode(decoders_[worker], *jobs_[slot]); }) {
         for (int i = 0; i < threads; ++i)
             decoders_.emplace_back(mode, settings);
-        // The scheduler sizes the buffer in front of us by this rate: a few frames for each thread.
-        set_relative_rate(mode.message_bits(),
-                          static_cast<uint64_t>(mode.code().n()) * llr_batch(steps) * threads);
     }
 
     void set_max_iterations(int max_iterations) override {

@@ -64,7 +64,7 @@ def _print(result: dict[str, Any]) -> None:
     "--threads",
     type=click.IntRange(1, 64),
     default=min(cores(), 4),
-    help="For modem_rx; receiver gets one less.",
+    help="For receiver and modem_rx.",
 )
 @click.option("--quick", is_flag=True, help="Fewer and shorter runs.")
 @common.json_option
@@ -74,7 +74,7 @@ def command(mode: Mode, snr: float | None, threads: int, quick: bool, as_json: b
         snr = round(2 * (mode.threshold_db or predicted_threshold_db(mode)) + 1.2) / 2
     rounds, frames = (1, 50) if quick else (5, 1000)
     jobs = Benchmarks(mode, snr)
-    flowgraphs = medians(jobs.flowgraphs(frames, max(1, threads - 1)), rounds)
+    flowgraphs = medians(jobs.flowgraphs(frames, threads), rounds)
     speedup = flowgraphs.pop("codec_decode") / flowgraphs["receiver"]
     modem = _figures(
         medians(jobs.modem(frames, threads), rounds), "msample_per_s", 2 * air_frame_symbols(mode)
