@@ -19,13 +19,10 @@ from gnuradio.ssbmd.design import predicted_threshold_db
 from gnuradio.ssbmd.design.structure import Structure
 from gnuradio.ssbmd.simulation import Setup, Simulator, find_threshold, simulate
 from gnuradio.ssbmd.theory.ask import ASK_SIZES, bit_levels
-from trapping_sets import protect
 
 ITERATIONS = 100
 FLOOR_MARGIN_DB = 0.5
 FLOOR_ERROR_RATE = 2.1e-5
-#: By rate and shortness: where nearness to Shannon comes before the floor.
-MAX_GAP_DB = {(2.0, True): 1.15}
 #: A larger constellation has a higher peak power and is slower, so it must gain this much.
 PRICE_OF_A_LEVEL_DB = 0.015
 #: Name, rate, whether the frame is short, and the number in the air header.
@@ -114,9 +111,7 @@ def search(rate: float, short: bool) -> Mode:
     """Each finalist that has a floor brings in the next round. If all have one, the lowest wins."""
     rough: dict[Mode, float] = {}
     rounds = finalists(rate, short)
-    protected = set()
     floors: dict[Mode, float] = {}
-    highest_db = theory.shannon_snr_db(rate) + MAX_GAP_DB.get((rate, short), 3)
     for attempt in itertools.count():
         for mode in next(rounds, []) if attempt < 2 or attempt % 4 == 0 or not rough else []:
             rough[mode] = threshold_db(mode, 0.1, 15 if short else 40)
@@ -125,24 +120,15 @@ def search(rate: float, short: bool) -> Mode:
                 f"predicted {predicted_threshold_db(mode):.2f} dB; an error rate of 0.1 at "
                 f"{rough[mode]:.2f} dB",
             )
-        rough = {mode: snr_db for mode, snr_db in rough.items() if snr_db < highest_db - 0.08}
         if not rough:
             break
         best = min(rough, key=lambda mode: rough[mode] + PRICE_OF_A_LEVEL_DB * mode.bit_levels)
         rough_db = rough.pop(best)
         snr_db = threshold_db(best, 1e-2, 20 if short else 30, rough_db + (0.12 if short else 0.05))
-        if snr_db > highest_db:
-            continue
         floor = floors[best.replace(threshold_db=round(snr_db, 2))] = floor_of(best, snr_db)
         if floor <= FLOOR_ERROR_RATE:
             break
         report(best, f"has a floor of {floor:.0e}")
-        if short and rate <= 1.5:  # at these rates no short code has done without the outer one
-            rough = {mode: snr_db for mode, snr_db in rough.items() if mode.bch}
-        if short and rate > 1.5 and not best.bch and best not in protected:
-            mended = protect(best, snr_db + FLOOR_MARGIN_DB / 2, floor_frames(best) // 4)
-            protected.add(mended)
-            rough[mended] = threshold_db(mended, 0.1, 40, rough_db)
     return min(floors, key=floors.__getitem__)
 
 

@@ -1,7 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the adaptive modem for a long time through fades and gaps, and checks every byte and the
-memory.
-"""
+"""Runs the adaptive modem long through fades and gaps, and checks every byte and the memory."""
 
 from __future__ import annotations
 

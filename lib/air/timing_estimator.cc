@@ -8,8 +8,7 @@ namespace {
 
 constexpr int kSegmentSymbols = 128;
 
-/*! The filter for the upper edge: the pulse's slope mirrored, and tapered. Its conjugate takes the
- * lower. */
+/*! For the upper edge: the pulse's slope, mirrored and tapered. Its conjugate takes the lower. */
 std::complex<double> edge_response(double rolloff, double time) {
     constexpr int kPoints = 64;
     std::complex<double> sum;

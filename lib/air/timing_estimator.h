@@ -26,8 +26,7 @@ public:
 
     explicit TimingEstimator(const Pulse& pulse);
 
-    /*! \param start the first symbol's time, to within half a symbol, which resolves the ambiguity
-     */
+    /*! \param start the first symbol's time, good to half a symbol: it resolves the phase */
     Clock estimate(const Sample* samples, double start, int symbols);
 
 private:

@@ -12,8 +12,7 @@ namespace gr::ssbmd {
 constexpr int kLanes = LdpcCode::kLanes;
 /*! 360 rounded up to whole vectors. The extra lanes repeat the work of the first ones. */
 constexpr int kPaddedLanes = 384;
-/*! Room for a load of 64 bytes from any lane. An odd number of cache lines spreads the rows well.
- */
+/*! Room for a load of 64 bytes from any lane. Seven cache lines spread the rows well. */
 constexpr int kRowBytes = 448;
 constexpr int kMaxCheckDegree = 32;
 

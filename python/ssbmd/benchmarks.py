@@ -170,10 +170,8 @@ def edge_costs(rounds: int) -> dict[str, float]:
 
     def job_for(code: native.LdpcCode) -> Job:
         decoder = native.LdpcDecoder(code, iterations)
-        llr = np.random.default_rng(0).standard_normal(
-            code.n, dtype=np.float32
-        )  # it never converges
-        return _timed(lambda: decoder.decode(llr), iterations * code.edges)
+        junk = np.random.default_rng(0).standard_normal(code.n, dtype=np.float32)
+        return _timed(lambda: decoder.decode(junk), iterations * code.edges)
 
     names = sorted({native.Mode(name).code for name in native.Mode.presets()})
     return medians({name: job_for(native.LdpcCode(name)) for name in names}, rounds)

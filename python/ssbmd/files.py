@@ -4,11 +4,13 @@
 from __future__ import annotations
 
 import contextlib
+import csv
+import io
 import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -90,6 +92,12 @@ def write_atomically(path: StrPath, content: str | bytes) -> None:
     with Output(path) as output:
         output.write(content.encode() if isinstance(content, str) else content)
         output.commit()
+
+
+def as_csv(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
 
 
 def open_input(path: StrPath) -> BinaryIO:

@@ -1,9 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The capacity of the real Gaussian channel."""
+"""The real Gaussian channel: the SNRs that we take, and its capacity."""
 
 from __future__ import annotations
 
 import math
+
+
+def check_snr_db(snr_db: float) -> None:
+    if not -100 <= snr_db <= 300:
+        raise ValueError(f"snr_db is {snr_db}; allowed are -100 to 300")
 
 
 def shannon_capacity(snr_db: float) -> float:

@@ -8,6 +8,7 @@ import os
 from gnuradio import blocks, gr
 
 from . import ssbmd_python as native
+from .shannon import check_snr_db
 
 AnyMode = native.Mode | str | os.PathLike[str]
 
@@ -21,8 +22,7 @@ def _symbols(complex: bool) -> gr.io_signature:
 def _noise_variance(snr_db: float | None) -> float:
     if snr_db is None:
         return 0.0
-    if not -100 <= snr_db <= 300:
-        raise ValueError(f"snr_db is {snr_db}; allowed are -100 to 300, or None to estimate it")
+    check_snr_db(snr_db)
     return 10 ** (-snr_db / 10)
 
 

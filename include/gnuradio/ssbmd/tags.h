@@ -16,8 +16,7 @@ constexpr const char* kFrame = "ssbmd_frame";
 constexpr const char* kOverflow = "ssbmd_overflow";
 /*! Sets the soft demapper's noise variance, from the frame that holds the tag on. */
 constexpr const char* kNoiseVariance = "noise_variance";
-/*! On the first byte of each piece from modem_rx: `stream_id`, and of a stream `offset` and `last`.
- */
+/*! On each piece from modem_rx: `stream_id`, and of a stream `offset` and `last`. */
 constexpr const char* kData = "ssbmd_data";
 /*! The length of such a piece, or of a burst from modem_tx. */
 constexpr const char* kLength = "packet_len";

@@ -21,8 +21,8 @@ template <typename T>
 struct Frames {
     explicit Frames(Array<T> from)
         : array(std::move(from)), count(array.shape(0)), width(array.shape(1)),
-          data_(const_cast<T*>(array.data())) {
-    } // NOLINT(*-const-cast): only new arrays are written to
+          // NOLINTNEXTLINE(*-const-cast): only new arrays are written to
+          data_(const_cast<T*>(array.data())) {}
     Frames(py::ssize_t count, py::ssize_t width) : Frames(Array<T>({count, width})) {}
 
     T* operator[](py::ssize_t frame) const { return data_ + frame * width; }
@@ -49,8 +49,7 @@ Frames<float> float_frames(const py::object& values, const char* name, int width
 /*! One noise variance for each frame, from a number or a sequence. */
 std::vector<double> noise_variances(const py::object& value, py::ssize_t frames);
 
-/*! \p output, or with \p return_ok the pair of it and \p ok. Warns of an overflow that is not
- * returned. */
+/*! With \p return_ok, the pair of \p output and \p ok; else \p output, and any overflow warns. */
 py::object with_overflows(const py::object& output, const Array<bool>& ok, bool return_ok);
 
 /*! Calls work(frame) for each frame, without the GIL. */

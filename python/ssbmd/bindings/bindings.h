@@ -9,8 +9,8 @@
 namespace gr::ssbmd::bindings {
 
 namespace py = pybind11;
-using py::literals::operator""_a; // NOLINT(misc-unused-using-decls): for the files that include
-                                  // this
+// NOLINTNEXTLINE(misc-unused-using-decls): for the files that include this
+using py::literals::operator""_a;
 
 void bind_mode(py::module_& module);
 void bind_matchers(py::module_& module);

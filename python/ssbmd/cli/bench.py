@@ -10,7 +10,7 @@ import click
 
 from ..benchmarks import Benchmarks, edge_costs, medians
 from ..design import predicted_threshold_db
-from ..simulation.workers import cores
+from ..machine import cores
 from ..ssbmd_python import Mode, air_frame_symbols, instruction_set
 from . import common
 
@@ -60,12 +60,7 @@ def _print(result: dict[str, Any]) -> None:
     type=float,
     help="In dB; the modem gets 1 dB more.  [default: about 0.5 above the threshold]",
 )
-@click.option(
-    "--threads",
-    type=click.IntRange(1, 64),
-    default=min(cores(), 4),
-    help="For receiver and modem_rx.",
-)
+@common.threads_option
 @click.option("--quick", is_flag=True, help="Fewer and shorter runs.")
 @common.json_option
 def command(mode: Mode, snr: float | None, threads: int, quick: bool, as_json: bool) -> None:

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.table import Table
 
 from ..files import Output
+from ..machine import cores
 from ..ssbmd_python import Mode
 
 DATA_LOST = 1
@@ -31,6 +32,9 @@ seed_option = click.option(
 )
 iterations_option = click.option(
     "--max-iterations", type=click.IntRange(1, 10000), default=50, help="The LDPC decoder's limit."
+)
+threads_option = click.option(
+    "--threads", type=click.IntRange(1, 64), default=min(cores(), 4), help="Frames decoded at once."
 )
 quantizer_option = click.option(
     "--quantizer-bits",

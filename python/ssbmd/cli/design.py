@@ -50,9 +50,8 @@ from .number_lists import ListingCommand, numbers
 @click.option("--block-length", type=int, help="The matcher's symbols a block.")
 @click.option("--name", help="The mode's label.")
 @click.option("--output", metavar="FILE", default="-", help="The mode file; - is standard output.")
-@click.option(
-    "--json", "as_json", is_flag=True, hidden=True
-)  # as for the other commands; it is all this one prints
+# As for the other commands, though JSON is all that this one prints.
+@click.option("--json", "as_json", is_flag=True, hidden=True)
 def command(
     output: str, distribution: list[float], levels: list[float], as_json: bool, **request: Any
 ) -> None:
@@ -68,6 +67,6 @@ def command(
     threshold = predicted_threshold_db(mode)
     common.say(
         f"{mode.rate:.4g} bit, {mode.ask}-ASK, {mode.code}{' with BCH' * mode.bch}; "
-        "predicted threshold "
-        f"{threshold:.2f} dB, {threshold - shannon_snr_db(mode.rate):.2f} dB above Shannon"
+        f"predicted threshold {threshold:.2f} dB, "
+        f"{threshold - shannon_snr_db(mode.rate):.2f} dB above Shannon"
     )

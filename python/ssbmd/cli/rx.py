@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import os
 import time
 from typing import Any
 
@@ -101,12 +100,7 @@ def _why_nothing(
 @click.option(
     "--mode", "mode_names", multiple=True, help="A custom mode's file. Presets need no option."
 )
-@click.option(
-    "--threads",
-    type=click.IntRange(1, 64),
-    default=min(os.cpu_count() or 1, 4),
-    help="Frames decoded at once.",
-)
+@common.threads_option
 @click.option(
     "--timeout",
     type=click.FloatRange(0, min_open=True),

@@ -27,9 +27,7 @@ _LOG_SNR = np.linspace(-16, 4, 2001)
 
 @functools.cache
 def _tables() -> tuple[Floats, Floats]:
-    """Over _LOG_SNR: the logit of a binary Gaussian channel's entropy, and ln of its reciprocal's
-    SNR.
-    """
+    """Over _LOG_SNR: a binary Gaussian channel's entropy as a logit, and ln of its reciprocal."""
     noise = np.linspace(-12, 12, 961)
     weights = np.exp(-(noise**2) / 2)
     snr = np.exp(_LOG_SNR)[:, None]
@@ -77,9 +75,7 @@ class Protograph:
         self.degrees = np.bincount(self._nodes)
 
     def node_entropies(self, piece_levels: NDArray[np.int_], entropies: Floats) -> Floats:
-        """[nodes, mappings], for the level of each equal piece of the codeword in [mappings,
-        pieces].
-        """
+        """[nodes, mappings], from the levels of the codeword's pieces, [mappings, pieces]."""
         nodes = len(self.degrees)
         pieces = np.repeat(
             entropies[piece_levels - 1],
@@ -87,15 +83,12 @@ class Protograph:
             axis=1,
         )
         result = pieces.reshape(len(pieces), nodes, -1).mean(axis=2).T
-        result[self.groups :] = result[self.groups :].mean(
-            axis=0
-        )  # a parity node's bits lie all over
+        # A parity node's bits lie all over.
+        result[self.groups :] = result[self.groups :].mean(axis=0)
         return np.asarray(result)
 
     def iterations(self, node_entropies: Floats, limit: int) -> Floats:
-        """For each mapping, the iterations to converge, with a fraction; above `limit` if it does
-        not.
-        """
+        """For each mapping, the fractional iterations to converge, or more than `limit`."""
         entropies = np.clip(node_entropies, 1e-12, 1 - 1e-7)
         channel = np.exp(np.interp(np.log((1 - entropies) / entropies), -_tables()[0], _LOG_SNR))
         total = channel
@@ -121,9 +114,7 @@ def protograph(code: str) -> Protograph:
 
 
 def finite_length_loss_db(mode: Mode) -> float:
-    """From the analysis, which is for endless frames, to a frame error rate of 1e-2: a fit to the
-    presets.
-    """
+    """From endless frames to a frame error rate of 1e-2: a fit to the presets."""
     return 0.16 if mode.code_bits == 64800 else 0.31
 
 

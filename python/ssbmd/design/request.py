@@ -93,8 +93,7 @@ class _Constraints:
         if not any(structure.unshaped_bits >= 0 for structure in found):
             raise ValueError(
                 f"{self.describe()} cannot shape {self.shaped_levels} bit levels: they must "
-                "lie beside the sign, and "
-                "within the code's systematic bits"
+                "lie beside the sign, and within the code's systematic bits"
             )
         return [structure for structure in found if structure.unshaped_bits >= 0]
 

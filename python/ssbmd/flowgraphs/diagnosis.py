@@ -42,13 +42,13 @@ def better_settings(
     )
     for sample_type, rate in trials:
         if _listen(start, sample_type, rate, rolloff, modes)["frames_good"]:
-            faults = [f"the sample type is {sample_type.name}, not {used.name}"] * (
-                sample_type is not used
-            )
-            faults += [f"there are {rate} samples per symbol, not {sps}"] * (rate != sps)
-            options = [f"--format {sample_type.name}"] * (sample_type is not used) + [
-                f"--sps {rate}"
-            ] * (rate != sps)
+            faults, options = [], []
+            if sample_type is not used:
+                faults.append(f"the sample type is {sample_type.name}, not {used.name}")
+                options.append(f"--format {sample_type.name}")
+            if rate != sps:
+                faults.append(f"there are {rate} samples per symbol, not {sps}")
+                options.append(f"--sps {rate}")
             return f"{' and '.join(faults)}: use {' '.join(options)}"
     return None
 

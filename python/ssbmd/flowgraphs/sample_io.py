@@ -60,8 +60,7 @@ class Radio:
         except Exception as error:  # a driver may throw anything
             raise ValueError(
                 f"cannot open the device '{arguments}' ({error}). Is it plugged in and free, "
-                "and is "
-                "its SoapySDR module (soapysdr-module-*) installed?"
+                "and is its SoapySDR module (soapysdr-module-*) installed?"
             ) from error
         try:
             block.set_sample_rate(0, self.sample_rate)

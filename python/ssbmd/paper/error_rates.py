@@ -8,11 +8,11 @@ from pathlib import Path
 
 from .. import plots, theory
 from ..design import predicted_threshold_db
-from ..files import write_atomically
+from ..files import as_csv, write_atomically
 from ..simulation import Point, Setup, Simulator, interpolate_threshold
 from ..simulation.simulator import Progress
 from ..ssbmd_python import Mode
-from .comparison import Row, as_csv
+from .comparison import Row
 
 _PAPER_THRESHOLDS = {"ss-bmd": 12.75, "bs-bicm": 12.88, "uniform-bicm": 13.58}
 _GRID_DB = 0.04

@@ -8,11 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from .. import plots, theory
-from ..files import write_atomically
-from .comparison import Row, as_csv
+from ..files import as_csv, write_atomically
+from .comparison import Row
 
-#: The paper's P*, for |x| = 1, 3, 5, 7. It is near the optimum, and its dots and P_S follow from
-#: it.
+#: The paper's P*, for |x| = 1, 3, 5, 7. Its dots and P_S follow from this near-optimum.
 P_STAR = (0.4676, 0.3237, 0.1507, 0.0579)
 _SNRS_FOR_2_BIT = {
     "shannon": "11.76",

@@ -3,9 +3,7 @@
 
 from __future__ import annotations
 
-import csv
 import dataclasses
-import io
 import json
 import math
 from dataclasses import dataclass, field
@@ -13,7 +11,8 @@ from typing import Any
 
 from scipy import special
 
-from ..files import StrPath, write_atomically
+from ..files import StrPath, as_csv, write_atomically
+from ..shannon import check_snr_db
 from ..ssbmd_python import Codec, Mode
 
 FORMAT = "ssbmd-simulation"
@@ -120,11 +119,8 @@ class Result:
     points: list[Point] = field(default_factory=list)  # by rising SNR
 
     def at(self, snr_db: float) -> Point:
-        """The point at this SNR, to a millionth of a decibel; an empty one is added if there is
-        none.
-        """
-        if not -100 <= snr_db <= 300:
-            raise ValueError(f"snr_db is {snr_db}; allowed are -100 to 300")
+        """The point at this SNR, to a millionth of a decibel. A missing one is added."""
+        check_snr_db(snr_db)
         snr_db = round(float(snr_db), 6)
         if all(point.snr_db != snr_db for point in self.points):
             self.points = sorted([*self.points, Point(snr_db)], key=lambda point: point.snr_db)
@@ -140,11 +136,7 @@ class Result:
         }
 
     def to_csv(self) -> str:
-        text = io.StringIO()
-        writer = csv.DictWriter(text, Point(0).to_dict(), lineterminator="\n")
-        writer.writeheader()
-        writer.writerows(point.to_dict() for point in self.points)
-        return text.getvalue()
+        return as_csv([Point(0).to_dict(), *(point.to_dict().values() for point in self.points)])
 
     def save(self, path: StrPath) -> None:
         write_atomically(path, json.dumps(self.to_dict(), indent=2) + "\n")

@@ -75,9 +75,7 @@ class Simulator:
         self._saved = time.monotonic()
 
     def measure(self, snr_db: float, max_frames: int, max_errors: int) -> Point:
-        """Goes on with the point at this SNR until it has `max_frames` frames or `max_errors`
-        errors.
-        """
+        """Goes on with the point at this SNR until it reaches either limit."""
         if max_frames < 1 or max_errors < 1:
             raise ValueError(
                 f"max_frames is {max_frames} and max_errors {max_errors}; both must be 1 or more"

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
-from ..shannon import shannon_snr_db
+from ..shannon import check_snr_db, shannon_snr_db
 from .information import Floats, bmd_rate, entropy, mutual_information, normalised
 
 Metric = Literal["bit", "symbol"]
@@ -66,8 +66,7 @@ def awgn_channel_matrix(
 
     Without them, y runs over a grid so fine that sums equal the integrals to about 1e-8.
     """
-    if not -100 <= snr_db <= 300:
-        raise ValueError(f"snr_db is {snr_db}; allowed are -100 to 300")
+    check_snr_db(snr_db)
     inputs = np.asarray(points, dtype=np.float64)[:, None]
     sigma = 10 ** (-snr_db / 20)
     if thresholds is not None:
@@ -82,9 +81,7 @@ def awgn_channel_matrix(
 def rate(
     amplitudes: ArrayLike, snr_db: float, metric: Metric = "bit", quantizer_bits: int = 0
 ) -> float:
-    """The rate that bit-metric or symbol-metric decoding achieves, behind a quantizer if it has
-    bits.
-    """
+    """What decoding with this metric achieves, behind a quantizer unless that has 0 bits."""
     if metric not in ("bit", "symbol"):
         raise ValueError(f"metric is '{metric}'; allowed are 'bit' and 'symbol'")
     shares = point_distribution(amplitudes)

@@ -14,9 +14,7 @@ from .information import normalised
 
 
 def normal_approximation_rate(snr_db: float, symbols: int, frame_error_rate: float) -> float:
-    """About the best rate of any code of this many real symbols: C - sqrt(V/n) Q^-1(e) +
-    log2(n)/2n.
-    """
+    """About the best rate of any code of n real symbols: C - sqrt(V/n) Q^-1(e) + log2(n)/2n."""
     if symbols < 1 or not 0 < frame_error_rate < 1:
         raise ValueError(
             f"symbols is {symbols} and frame_error_rate {frame_error_rate}; they must be 1 "
