@@ -10,6 +10,7 @@ from gnuradio import gr
 from PyQt5 import QtCore, QtWidgets
 
 _REFRESH_MS = 200
+_ROOM_FOR_UNKNOWN_KEYS = (300, 220)  # pixels
 
 
 def _shown(value: Any) -> str:
@@ -31,6 +32,10 @@ class statistics_display(gr.basic_block):
         self._labels: dict[str, QtWidgets.QLabel] = {}
         self.widget = QtWidgets.QGroupBox(title)
         self._form = QtWidgets.QFormLayout(self.widget)
+        # The window takes its size before the first message comes.
+        self._refresh()
+        if not self._keys:
+            self.widget.setMinimumSize(*_ROOM_FOR_UNKNOWN_KEYS)
         self._timer = QtCore.QTimer(self.widget)
         self._timer.timeout.connect(self._refresh)
         self._timer.start(_REFRESH_MS)
