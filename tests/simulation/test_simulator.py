@@ -39,8 +39,7 @@ def test_what_a_point_reports():
 
 
 def test_undetected_errors_are_counted():
-    # This code has codewords of weight 9, and this order puts most of their bits on the weakest
-    # level.
+    # This code has codewords of weight 9, most of whose bits this order puts on the weakest level.
     point = simulate(ssbmd.Mode("uniform-bicm").replace(levels=(1, 2, 3)), 14.4, 400).points[0]
     assert 0 < point.undetected_errors == point.frame_errors
 
