@@ -110,6 +110,27 @@ def _probe(code: str, python: str = sys.executable) -> dict[str, Any]:
     return dict(json.loads(result.stdout.splitlines()[-1]))
 
 
+def _register_package() -> Finding:
+    """Through a link, so that Python sees this package alone and none of its neighbours."""
+    folder = Path(
+        site.getusersitepackages() if site.ENABLE_USER_SITE else site.getsitepackages()[0]
+    )
+    link = folder / "gr-ssbmd/gnuradio/ssbmd"
+    link.parent.mkdir(parents=True, exist_ok=True)
+    target = _PACKAGE.resolve()
+    link.unlink(missing_ok=True)
+    link.symlink_to(target)
+    (folder / "gr-ssbmd.pth").write_text("gr-ssbmd\n")
+    return Finding("fixed", f"wrote gr-ssbmd.pth and a link in {folder}")
+
+
+def _imports(python: str) -> bool:
+    try:
+        return bool(_probe("from gnuradio import gr, ssbmd; facts = {'ok': True}", python))
+    except _ProbeError:
+        return False
+
+
 def _check_module(fix: bool) -> Iterator[Finding]:
     try:
         facts = _probe(_MODULE)
@@ -117,12 +138,7 @@ def _check_module(fix: bool) -> Iterator[Finding]:
         if not (fix and "cannot import name 'ssbmd'" in str(error)):
             yield error.finding("gr-ssbmd")
             return
-        folder = Path(
-            site.getusersitepackages() if site.ENABLE_USER_SITE else site.getsitepackages()[0]
-        )
-        folder.mkdir(parents=True, exist_ok=True)
-        (folder / "gr-ssbmd.pth").write_text(f"{_PACKAGE.parents[1]}\n")
-        yield Finding("fixed", f"wrote {folder / 'gr-ssbmd.pth'}")
+        yield _register_package()
         yield from _check_module(False)
         return
     other = not Path(facts["path"]).samefile(_PACKAGE)
@@ -176,17 +192,26 @@ def _check_companion(fix: bool) -> Finding:
     )
 
 
-def _check_path() -> Iterator[Finding]:
-    first = shutil.which("python3")
-    if first and first != sys.executable:
-        try:
-            _probe("from gnuradio import gr, ssbmd; facts = {}", first)
-        except _ProbeError:
+def _check_other_pythons(fix: bool) -> Iterator[Finding]:
+    # GRC and the flowgraphs that it starts do not run in a virtual environment.
+    outer = str(Path(sys.base_prefix, "bin/python3"))
+    if sys.prefix != sys.base_prefix and _imports(sys.executable) and not _imports(outer):
+        if fix:
+            yield _register_package()
+        if not _imports(outer):
             yield Finding(
-                "note",
-                f"{first} is first on the PATH and cannot import it; run programs with "
-                f"{sys.executable}",
+                "GRC's Python",
+                f"{outer} cannot import gr-ssbmd",
+                f"Run 'ssbmd doctor --fix', or start GRC as '{sys.executable} "
+                f"{shutil.which('gnuradio-companion') or 'gnuradio-companion'}'.",
             )
+    first = shutil.which("python3")
+    if first and first != sys.executable and not _imports(first):
+        yield Finding(
+            "note",
+            f"{first} is first on the PATH and cannot import it; run programs with "
+            f"{sys.executable}",
+        )
 
 
 def examine(fix: bool) -> Iterator[Finding]:
@@ -204,7 +229,7 @@ def examine(fix: bool) -> Iterator[Finding]:
             yield Finding(name, "installed" if present else "not installed (optional)")
         elif not present:
             yield Finding(name, "not installed", f"Install the package python3-{name}.")
-    yield from _check_path()
+    yield from _check_other_pythons(fix)
 
 
 def report(fix: bool) -> int:

@@ -73,13 +73,28 @@ def test_a_prefix_in_the_home_folder(user, folder):
     user.run(program, "doctor", "--fix")
     assert ssbmd.instruction_set() in user.run(program, "doctor")
     assert str(prefix) in user.run(
-        sys.executable, "-c", "from gnuradio import ssbmd; print(ssbmd.__file__)"
+        sys.executable,
+        "-c",
+        "import os; from gnuradio import ssbmd; print(os.path.realpath(ssbmd.__file__))",
     )
     assert str(BUILD) not in user.run("ldd", next(prefix.rglob("ssbmd_python*.so")))
     user.run("grcc", "-o", ".", prefix / "share/gnuradio/examples/ssbmd/fig3_transceiver.grc")
 
     user.run("cmake", "-P", ROOT / "cmake/uninstall.cmake")
-    assert not [path for path in prefix.rglob("*ssbmd*") if path.suffix != ".pth"]
+    assert not list(prefix.rglob("*ssbmd*"))
+
+
+def test_grc_can_use_a_copy_in_a_virtual_environment(user):
+    environment = user.home / "radio"
+    user.run(sys.executable, "-m", "venv", "--system-site-packages", "--without-pip", environment)
+    doctor = (environment / "bin/python3", user.install(environment), "doctor")
+    (package,) = environment.glob("lib/*/*-packages/gnuradio/ssbmd")
+    (package.parents[1] / "neighbour.py").touch()
+    assert "GRC's Python" in user.run(*doctor, status=1)
+    user.run(*doctor, "--fix")
+    user.run(*doctor)
+    user.run("grcc", "-o", ".", ROOT / "apps/fig3_transceiver.grc")
+    user.run(sys.executable, "-c", "import neighbour", status=1)
 
 
 @pytest.mark.parametrize("prefix", ["/usr", "/usr/local"])
@@ -105,7 +120,8 @@ def test_a_cpp_program_outside_the_repository(user):
         f"-DCMAKE_PREFIX_PATH={user.home}/prefix",
     )
     user.run("cmake", "--build", "build")
-    assert user.run("build/example") == "codec: ok\nmodem: shaped and sent\n"
+    lines = [line for line in user.run("build/example").splitlines() if ":info:" not in line]
+    assert lines == ["codec: ok", "modem: shaped and sent"]
 
 
 def test_the_fix_keeps_the_users_settings(user):
