@@ -80,15 +80,16 @@ private:
     void run() {
         int weight = INT32_MAX;
         for (int& done = status_.iterations;; ++done) {
-            const int probe = unsatisfied(1) + unsatisfied(layers_ / 2) + unsatisfied(layers_ - 1);
+            const int probe = this->probe();
             status_.ok = probe == 0 && is_codeword();
             if (status_.ok || done == settings_.max_iterations)
                 return;
-            if ((probe <= kCloseProbe || close_passes_ > 0) && ++close_passes_ > kUsualClosePasses)
+            close_passes_ += probe <= kCloseProbe || close_passes_ > 0 ? 1 : 0;
+            if (close_passes_ > kUsualClosePasses) {
                 keep_if_best();
-            if (is_trapped())
-                return;
-            if (settings_.give_up && done >= 4 && (done & (done - 1)) == 0) {
+                if (is_trapped())
+                    return;
+            } else if (settings_.give_up && done >= 4 && (done & (done - 1)) == 0) {
                 const int earlier_weight = std::exchange(weight, syndrome_weight());
                 if (has_stalled(done, weight, earlier_weight))
                     return;
@@ -97,6 +98,14 @@ private:
             // third pass is still a full one: a satisfied layer may hold what the others need.
             iterate(done == 0, done > 0 && probe <= kLateProbe && ++late_passes_ % 3 != 0);
         }
+    }
+
+    /*! The unsatisfied checks of three layers, counted only until they exceed kCloseProbe. */
+    int probe() {
+        int count = 0;
+        for (const int layer : {1, layers_ / 2, layers_ - 1})
+            count += count <= kCloseProbe ? unsatisfied(layer) : 0;
+        return count;
     }
 
     /*! Whether the frame came near a codeword, got no nearer, and has time for another start. */
@@ -183,7 +192,6 @@ private:
             exchange();
     }
 
-    // A probe is the number of unsatisfied checks in three layers.
     static constexpr int kLateProbe = 2;
     static constexpr int kCloseProbe = 12;
     static constexpr int kUsualClosePasses = 4;
