@@ -3,9 +3,6 @@
 
 #include "support/embedded_file.h"
 #include "support/require.h"
-#include "support/transpose.h"
-
-#include <cstring>
 
 namespace gr::ssbmd {
 namespace {
@@ -13,8 +10,6 @@ namespace {
 constexpr EmbeddedFile kTables[] = {
 #include "ldpc_tables.inc"
 };
-
-constexpr int kMaxLayers = 135; // s2-normal-1/4
 
 } // namespace
 
@@ -39,38 +34,6 @@ int LdpcCode::edges() const {
     for (const auto& group : groups_)
         count += kLanes * static_cast<int>(group.size());
     return count;
-}
-
-void LdpcCode::encode(const uint8_t* bits, uint8_t* codeword) const {
-    const int q = layers();
-    uint8_t sums[kMaxLayers + kTransposeTile][kLanes];
-    std::memset(sums, 0, (q + kTransposeTile) * sizeof sums[0]);
-
-    for (const auto& group : groups_) {
-        uint8_t twice[2 * kLanes]; // any rotation is a plain slice of this
-        for (int j = 0; j < kLanes; ++j)
-            twice[j] = twice[j + kLanes] = bits[j] & 1;
-        std::memcpy(codeword, twice, kLanes);
-        for (const auto [layer, shift] : group)
-            for (int j = 0; j < kLanes; ++j)
-                sums[layer][j] ^= twice[j + shift];
-        bits += kLanes;
-        codeword += kLanes;
-    }
-
-    // The accumulator runs down each lane and carries over to the next.
-    for (int layer = 1; layer < q; ++layer)
-        for (int j = 0; j < kLanes; ++j)
-            sums[layer][j] ^= sums[layer - 1][j];
-    uint8_t carries[kLanes] = {};
-    for (int j = 1; j < kLanes; ++j)
-        carries[j] = carries[j - 1] ^ sums[q - 1][j - 1];
-    for (int layer = 0; layer < q; ++layer)
-        for (int j = 0; j < kLanes; ++j)
-            sums[layer][j] ^= carries[j];
-    uint8_t parity[(kLanes + kTransposeTile) * kMaxLayers];
-    transpose(sums[0], kLanes, q, kLanes, parity, q);
-    std::memcpy(codeword, parity, n_ - k_);
 }
 
 } // namespace gr::ssbmd

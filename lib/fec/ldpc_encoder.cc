@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// The LDPC encoder, in plain loops that the compiler vectorises for each instruction set.
+
+#include <gnuradio/ssbmd/kernels/ldpc_code.h>
+
+#include "support/transpose.h"
+
+#include <cstring>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "fec/ldpc_encoder.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ssbmd::HWY_NAMESPACE {
+
+void encode_ldpc(const LdpcCode& code, const uint8_t* bits, uint8_t* codeword) {
+    constexpr int kLanes = LdpcCode::kLanes;
+    constexpr int kMaxLayers = 135; // s2-normal-1/4
+    const int q = code.layers();
+    uint8_t sums[kMaxLayers + kTransposeTile][kLanes];
+    std::memset(sums, 0, (q + kTransposeTile) * sizeof sums[0]);
+
+    for (const auto& group : code.groups()) {
+        uint8_t twice[2 * kLanes]; // any rotation is a plain slice of this
+        for (int j = 0; j < kLanes; ++j)
+            twice[j] = twice[j + kLanes] = bits[j] & 1;
+        std::memcpy(codeword, twice, kLanes);
+        for (const auto [layer, shift] : group)
+            for (int j = 0; j < kLanes; ++j)
+                sums[layer][j] ^= twice[j + shift];
+        bits += kLanes;
+        codeword += kLanes;
+    }
+
+    // The accumulator runs down each lane and carries over to the next.
+    for (int layer = 1; layer < q; ++layer)
+        for (int j = 0; j < kLanes; ++j)
+            sums[layer][j] ^= sums[layer - 1][j];
+    uint8_t carries[kLanes] = {};
+    for (int j = 1; j < kLanes; ++j)
+        carries[j] = carries[j - 1] ^ sums[q - 1][j - 1];
+    for (int layer = 0; layer < q; ++layer)
+        for (int j = 0; j < kLanes; ++j)
+            sums[layer][j] ^= carries[j];
+    uint8_t parity[(kLanes + kTransposeTile) * kMaxLayers];
+    transpose(sums[0], kLanes, q, kLanes, parity, q);
+    std::memcpy(codeword, parity, code.n() - code.k());
+}
+
+} // namespace gr::ssbmd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::ssbmd {
+
+HWY_EXPORT(encode_ldpc);
+
+void LdpcCode::encode(const uint8_t* bits, uint8_t* codeword) const {
+    HWY_DYNAMIC_DISPATCH(encode_ldpc)(*this, bits, codeword);
+}
+
+} // namespace gr::ssbmd
+#endif
