@@ -32,6 +32,11 @@ FrameBlock::FrameBlock(int input_items, int output_items, Reports reports, int b
     set_max_noutput_items(static_cast<int>(frames_.size()) * output_items);
 }
 
+bool FrameBlock::check_topology(int /*inputs*/, int /*outputs*/) {
+    forget_buffer_size(*this);
+    return true;
+}
+
 void FrameBlock::forecast(int /*noutput_items*/, gr_vector_int& required) {
     required[0] = staged_items_ > 0 && input_ends_within(*this, 0) ? 0 : 1;
 }

@@ -15,6 +15,7 @@ namespace gr::ssbmd {
  */
 class FrameBlock : virtual public gr::block {
 public:
+    bool check_topology(int inputs, int outputs) final;
     void forecast(int noutput_items, gr_vector_int& required) final;
     int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,

@@ -52,6 +52,11 @@ public:
     uint64_t frames_overflowed() const override { return frames_overflowed_; }
     uint64_t pdus_dropped() const override { return pdus_dropped_; }
 
+    bool check_topology(int /*inputs*/, int /*outputs*/) override {
+        forget_buffer_size(*this);
+        return true;
+    }
+
     bool start() override {
         if (ended_ && outbox_.empty()) {
             ended_ = false;

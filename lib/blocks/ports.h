@@ -41,6 +41,15 @@ inline bool input_ends_within(const gr::block& block, int items) {
     return reader->done() && reader->items_available() <= items;
 }
 
+/*!
+ * GNU Radio records a buffer's size as the block's maximum, which at the next start overrides the
+ * minimum. A block with a minimum calls this before each start, from check_topology().
+ */
+inline void forget_buffer_size(gr::block& block) {
+    if (block.detail() && block.max_output_buffer(0) >= block.min_output_buffer(0))
+        block.set_max_output_buffer(0, -1);
+}
+
 /*! The value of a message, which may come as a pair with a key, as GUI blocks send it. */
 inline pmt::pmt_t message_value(const pmt::pmt_t& message) {
     return pmt::is_pair(message) ? pmt::cdr(message) : message;

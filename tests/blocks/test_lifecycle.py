@@ -61,3 +61,16 @@ def test_a_flowgraph_can_run_again():
         top.run()
     assert bytes(sink.data()) == 2 * data
     assert receiver.stream_size(0) == receiver.stream_size(1) == 7000
+
+
+@pytest.mark.parametrize("make", [lambda: ssbmd.ask_mapper("ss-bmd"), ssbmd.modem_tx])
+def test_a_second_run_has_the_buffers_of_the_first(make):
+    block = make()
+    top = gr.top_block()
+    top.connect(
+        source([0]), block, blocks.null_sink(block.output_signature().sizeof_stream_item(0))
+    )
+    top.run()
+    first = block.max_output_buffer(0)
+    top.run()
+    assert block.max_output_buffer(0) == first >= block.min_output_buffer(0)
