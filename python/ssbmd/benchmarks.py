@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
+import os
 import statistics
+import tempfile
 import time
 from collections.abc import Callable
 from typing import Any
@@ -17,6 +19,7 @@ from .transceiver import receiver, transmitter
 
 Job = Callable[[], float]  # gives the seconds a frame of one run
 _ARRAY_FRAMES = 32
+_MAX_FILE_BYTES = 100_000_000
 _MODEM_MARGIN_DB = 1.0
 
 
@@ -29,7 +32,7 @@ def medians(jobs: dict[str, Job], rounds: int) -> dict[str, float]:
     }
 
 
-def _timed(call: Callable[[], object], frames: int = _ARRAY_FRAMES) -> Job:
+def _timed(call: Callable[[], object], frames: float = _ARRAY_FRAMES) -> Job:
     def job() -> float:
         start = time.perf_counter()
         call()
@@ -42,23 +45,27 @@ def _random_bits(width: int) -> NDArray[np.uint8]:
     return np.random.default_rng(0).integers(0, 2, (_ARRAY_FRAMES, width), dtype=np.uint8)
 
 
-def _source(values: NDArray[Any]) -> Any:
-    kind = {"u": "b", "f": "f", "c": "c"}[values.dtype.kind]
-    return getattr(blocks, f"vector_source_{kind}")(values.ravel().tolist(), True)
+def _recording(values: NDArray[Any], times: int) -> Any:
+    """A file source: a vector source and a head would take a tenth of the time measured."""
+    with tempfile.NamedTemporaryFile() as file:
+        for _ in range(times):
+            file.write(values.tobytes())
+        file.flush()
+        return blocks.file_source(values.itemsize, file.name)
 
 
 def _flowgraph(values: NDArray[Any], per_frame: float, frames: int, make: Callable[[], Any]) -> Job:
-    """Streams `values` round and round through a new block."""
-    source = _source(values)
+    """Streams `values` through a new block, as often as makes about that many frames."""
+    times = max(1, min(round(frames * per_frame / values.size), _MAX_FILE_BYTES // values.nbytes))
+    source = _recording(values, times)
 
     def job() -> float:
         block = make()
         top = gr.top_block("bench")
-        source.rewind()
-        head = blocks.head(values.itemsize, int(frames * per_frame))
+        source.seek(0, os.SEEK_SET)
         sink = blocks.null_sink(block.output_signature().sizeof_stream_item(0))
-        top.connect(source, head, block, sink)
-        return _timed(top.run, frames)()
+        top.connect(source, block, sink)
+        return _timed(top.run, times * values.size / per_frame)()
 
     return job
 
@@ -134,7 +141,7 @@ class Benchmarks:
         sink = blocks.vector_sink_c()
         top = gr.top_block("recording")
         top.connect(
-            _source(data),
+            blocks.vector_source_b(data.tolist(), True),
             native.modem_tx(mode, level=1),
             blocks.head(gr.sizeof_gr_complex, 17 * length),
             sink,
