@@ -5,6 +5,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ssbmd/kernels/llr.h>
@@ -42,11 +43,13 @@ inline bool input_ends_within(const gr::block& block, int items) {
 }
 
 /*!
- * GNU Radio records a buffer's size as the block's maximum, which at the next start overrides the
- * minimum. A block with a minimum calls this before each start, from check_topology().
+ * GNU Radio 3.10.5 records a buffer's size as the block's maximum, which at the next start
+ * overrides the minimum. A block with a minimum calls this before each start, from
+ * check_topology().
  */
 inline void forget_buffer_size(gr::block& block) {
-    if (block.detail() && block.max_output_buffer(0) >= block.min_output_buffer(0))
+    const long size = block.detail() ? block.detail()->output(0)->bufsize() : 0;
+    if (size == block.max_output_buffer(0) && size >= block.min_output_buffer(0))
         block.set_max_output_buffer(0, -1);
 }
 

@@ -2,7 +2,7 @@
 import itertools
 
 import pytest
-from gnuradio import blocks, gr, ssbmd
+from gnuradio import blocks, gr, pdu, ssbmd
 from support import random_bytes, resident_megabytes
 from support.streams import source, wait_until
 
@@ -66,11 +66,19 @@ def test_a_flowgraph_can_run_again():
 @pytest.mark.parametrize("make", [lambda: ssbmd.ask_mapper("ss-bmd"), ssbmd.modem_tx])
 def test_a_second_run_has_the_buffers_of_the_first(make):
     block = make()
+    item_size = block.output_signature().sizeof_stream_item(0)
+    stalled = blocks.interleave(item_size)  # its other input never comes
     top = gr.top_block()
+    top.connect(source([0], repeat=True), block, stalled, blocks.null_sink(item_size))
     top.connect(
-        source([0]), block, blocks.null_sink(block.output_signature().sizeof_stream_item(0))
+        pdu.pdu_to_tagged_stream(gr.types.byte_t),
+        blocks.stream_to_vector(1, item_size),
+        (stalled, 1),
     )
-    top.run()
-    first = block.max_output_buffer(0)
-    top.run()
-    assert block.max_output_buffer(0) == first >= block.min_output_buffer(0)
+    for _ in range(2):
+        top.start()
+        try:
+            wait_until(lambda: block.nitems_written(0) >= 0.75 * block.min_output_buffer(0))
+        finally:
+            top.stop()
+            top.wait()
