@@ -26,7 +26,7 @@ HWY_INLINE void look_up_chunk(const StepTable table, const float* samples, uint8
     const auto cells = static_cast<float>(table.cells);
     alignas(64) int32_t entries[kChunk];
     for (size_t i = 0; i < kChunk; i += hn::Lanes(floats)) {
-        __builtin_prefetch(samples + i + 2 * kChunk);
+        __builtin_prefetch(samples + i + size_t{2} * kChunk);
         const auto sample = hn::LoadU(floats, samples + i);
         const auto position = hn::Add(hn::Mul(sample, hn::Set(floats, table.cells_per_unit)),
                                       hn::Set(floats, cells / 2));
