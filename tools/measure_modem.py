@@ -92,7 +92,7 @@ def loss(frames: int) -> None:
 
 
 @main.command()
-@click.option("--frames", default=300)
+@click.option("--frames", default=5000)
 def presets(frames: int) -> None:
     """Each preset half a decibel above its threshold, with carrier and clock offset."""
     for mode in map(ssbmd.Mode, ssbmd.Mode.presets()):
