@@ -48,8 +48,7 @@ def _random_bits(width: int) -> NDArray[np.uint8]:
 def _recording(values: NDArray[Any], times: int) -> Any:
     """A file source: a vector source and a head would take a tenth of the time measured."""
     with tempfile.NamedTemporaryFile() as file:
-        for _ in range(times):
-            file.write(values.tobytes())
+        file.writelines([values.tobytes()] * times)
         file.flush()
         return blocks.file_source(values.itemsize, file.name)
 
