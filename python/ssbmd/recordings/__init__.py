@@ -6,57 +6,21 @@ from __future__ import annotations
 import contextlib
 import json
 import os
-import re
+import select
 import tarfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-import numpy as np
-from numpy.typing import NDArray
+from ..files import Output, open_input
+from ..ssbmd_python import AIR_VERSION, Mode, __version__
+from .sample_types import RAW_TYPES, SampleType, sample_type_name
 
-from .files import Output, open_input
-from .ssbmd_python import AIR_VERSION, Mode, __version__
-
-RAW_TYPES = ("cf32", "ci16", "ci8", "cu8")
 _ALIASES = {"cs16": "ci16", "sc16": "ci16", "cs8": "ci8", "sc8": "ci8"}
 _META, _DATA, _ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 _EXTENSION = {"name": "ssbmd", "version": "1.0.0", "optional": True}
 _MAX_META_BYTES = 64 << 20
-
-
-class SampleType:
-    """A complex sample type, named as in SigMF. Integers span -1 to 1."""
-
-    def __init__(self, name: str) -> None:
-        match = re.fullmatch(r"c(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?", name)
-        if not match:
-            raise ValueError(
-                f"the sample type '{name}' is not one for complex samples, like "
-                f"{', '.join(RAW_TYPES)}"
-            )
-        kind, bits = match[1][0], int(match[1][1:])
-        order = match[2] or "l"
-        self.name = f"c{match[1]}"
-        self.sigmf_name = self.name + (f"_{order}e" if bits > 8 else "")
-        self.part = np.dtype(f"{'<' if order == 'l' else '>'}{kind}{bits // 8}")
-        self.size = 2 * self.part.itemsize
-        self._scale = 1 if kind == "f" else 2 ** (bits - 1) - 1
-        self._zero = 2 ** (bits - 1) - 0.5 if kind == "u" else 0
-
-    def decode(self, raw: NDArray[np.uint8]) -> NDArray[np.complex64]:
-        with np.errstate(all="ignore"):  # the bytes may be of another type
-            values = raw.reshape(-1).view(self.part).astype(np.float32, copy=False)
-        if self.part.kind != "f":
-            values = (values - np.float32(self._zero)) / np.float32(self._scale)
-        return values.view(np.complex64)
-
-    def encode(self, samples: NDArray[np.complex64]) -> bytes:
-        values = samples.view(np.float32)
-        if self.part.kind != "f":
-            values = np.rint(values.clip(-1, 1) * self._scale + self._zero)
-        return values.astype(self.part, copy=False).tobytes()
 
 
 @dataclass(frozen=True)
@@ -64,11 +28,12 @@ class Description:
     """What is known about a recording. A raw file tells only its sample type."""
 
     sample_type: SampleType
-    sps: int | None = None
+    sps: float | None = None
     rolloff: float | None = None
     mode: Mode | None = None
     sample_rate: float | None = None
     frequency: float | None = None
+    offset: float | None = None
 
 
 @dataclass(frozen=True)
@@ -76,6 +41,28 @@ class Recording:
     file: BinaryIO  # at the first sample
     size: int | None  # bytes of samples; unknown for a pipe
     description: Description
+    notes: tuple[str, ...] = ()
+    type_is_certain: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_start", self.file.tell() if self.seekable else 0)
+
+    @property
+    def seekable(self) -> bool:
+        return self.size is not None
+
+    def chunks(self) -> Iterator[bytes]:
+        if self.seekable:
+            self.file.seek(self.__dict__["_start"])
+        left = 1 << 62 if self.size is None else self.size
+        while left:
+            if not select.select([self.file], [], [], 0.1)[0]:
+                yield b""
+            elif piece := self.file.read(min(left, 1 << 20)):
+                left -= len(piece)
+                yield piece
+            else:
+                return
 
 
 def sample_type_for(path: str, given: str | None) -> SampleType:
@@ -93,7 +80,9 @@ def _metadata(description: Description) -> bytes:
         "core:recorder": f"gr-ssbmd {__version__}",
         "core:extensions": [_EXTENSION],
         "ssbmd:air_version": AIR_VERSION,
-        "ssbmd:sps": description.sps,
+        "ssbmd:sps": description.sps
+        and (int(description.sps) if description.sps % 1 == 0 else description.sps),
+        "ssbmd:offset": description.offset or None,
         "ssbmd:rolloff": description.rolloff,
         "ssbmd:mode": description.mode and description.mode.to_dict(),
     }
@@ -117,10 +106,11 @@ def _parse_metadata(file: Any, name: str) -> Description:
         sps, rolloff, mode = (fields.get(f"ssbmd:{key}") for key in ("sps", "rolloff", "mode"))
         if fields.get("core:num_channels", 1) != 1:
             raise ValueError("it has several channels; only one can be received")
-        if not isinstance(sps, int | None) or not isinstance(rolloff, int | float | None):
+        if not isinstance(sps, int | float | None) or not isinstance(rolloff, int | float | None):
             raise ValueError("ssbmd:sps must be a whole number, and ssbmd:rolloff a number")
         return Description(
-            sample_type, sps, rolloff, Mode.from_json(json.dumps(mode)) if mode else None
+            sample_type, sps, rolloff, Mode.from_json(json.dumps(mode)) if mode else None,
+            fields.get("core:sample_rate"), offset=fields.get("ssbmd:offset"),
         )
     except KeyError as error:
         raise ValueError(f"{name}: the SigMF metadata lacks {error}") from error
@@ -141,7 +131,7 @@ def _read_archive(file: BinaryIO, path: str) -> Recording:
     except tarfile.TarError as error:
         raise ValueError(f"{path}: not a SigMF archive, or a truncated one ({error})") from error
     file.seek(data[0].offset_data)
-    return Recording(file, data[0].size, description)
+    return Recording(file, data[0].size, description, (), True)
 
 
 @contextlib.contextmanager
@@ -158,7 +148,7 @@ def read_recording(path: str, sample_type: str | None = None) -> Iterator[Record
             yield _read_archive(file, path)
         else:
             yield Recording(
-                file, os.path.getsize(path) if os.path.isfile(path) else None, description
+                file, os.path.getsize(path) if os.path.isfile(path) else None, description, (), path.endswith(_DATA)
             )
 
 
