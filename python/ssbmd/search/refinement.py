@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Measures a frame that has been found, for the settings that receive it best."""
+
+from __future__ import annotations
+
+import math
+
+from ..ssbmd_python import DEFAULT_ROLLOFF
+from .bands import Band
+from .channel import Channel
+from .history import History
+from .parameters import MAX_ROLLOFF, MAX_SPS, MIN_ROLLOFF, MIN_SPS, Hints, Signal
+from .probe import Frame, first_frame
+from .rolloff import fit_rolloffs
+from .symbol_rate import find_lines
+
+#: More than the modem's filters read on each side of a frame.
+_MARGIN_SYMBOLS = 160
+#: What is measured of a frame whose length is unknown: the shortest preset.
+_MIN_SYMBOLS = 1633
+#: A header can be read with a rate that is wrong by a tenth of this share.
+_RATE_DOUBT = 0.02
+_MIN_SIGNIFICANCE = 3.0
+#: A roll-off replaces a likelier one only if the modem's SNR gains this much.
+_WORTHWHILE_DB = 0.1
+_ROLLOFF_STEPS = (0.05, 0.02, 0.01)
+#: Three standard deviations of the modem's carrier estimate at 0 dB, in symbol rates.
+_CARRIER_ERROR = 3e-4
+_MAX_RATE_ERROR = 1e-4
+
+
+def samples_needed(frame: Frame) -> int:
+    """The history should reach this far before `refine` is called."""
+    return frame.start + round((max(frame.symbols, _MIN_SYMBOLS) + _MARGIN_SYMBOLS) / frame.rate)
+
+
+def _rate_error(frame: Frame, rolloff: float) -> float:
+    """Four standard deviations of the measured rate, as a share of it.
+
+    A tone of energy E/N0 over T symbols is found to sqrt(3 / (2 pi^2 E/N0)) / T. The edges' tone has
+    E/N0 = rolloff * T * c^2 / 2, where c = SNR / (SNR + 2) is their coherence in the middle.
+    """
+    snr = 10 ** (max(frame.snr_db or 0, 0) / 10)
+    symbols = max(frame.symbols, _MIN_SYMBOLS)
+    energy = rolloff * symbols * (snr / (snr + 2)) ** 2 / 2
+    return min(4 * math.sqrt(1.5 / energy) / math.pi / symbols, _MAX_RATE_ERROR)
+
+
+def _best_rolloff(
+    channel: Channel, frame: Frame, likely: list[float], hints: Hints
+) -> tuple[float, Frame]:
+    """Tries the likely roll-offs on the modem, and climbs from the best while its SNR gains."""
+    best, best_snr_db, measured = likely[0], -math.inf, frame
+    tried = set()
+
+    def gains(rolloff: float) -> bool:
+        nonlocal best, best_snr_db, measured
+        if rolloff in tried or not MIN_ROLLOFF <= rolloff <= MAX_ROLLOFF:
+            return False
+        tried.add(rolloff)
+        trial = first_frame(channel, frame.centre, frame.rate, rolloff, hints.modes)
+        if trial is None or trial.snr_db is None or trial.snr_db < best_snr_db + _WORTHWHILE_DB:
+            return False
+        best, best_snr_db, measured = rolloff, trial.snr_db, trial
+        return True
+
+    for rolloff in likely:
+        gains(rolloff)
+    if hints.rolloff is None and measured.snr_db is not None:
+        for step in _ROLLOFF_STEPS:
+            while gains(round(best - step, 2)) or gains(round(best + step, 2)):
+                pass
+    return best, measured
+
+
+def refine(history: History, frame: Frame, hints: Hints) -> Signal:
+    """Rate and centre are the modem's own estimates, where it can demodulate the frame."""
+    lead = max(frame.start - round(_MARGIN_SYMBOLS / frame.rate), history.first)
+    stop = min(samples_needed(frame), history.end)
+    channel = Channel(history, Band(frame.centre, frame.rate), lead, stop)
+    start = lead if frame.sequence == 0 else history.first
+
+    if hints.sps is None:
+        for line in find_lines(channel, frame.centre, frame.rate, _RATE_DOUBT)[:1]:
+            if line.significance > _MIN_SIGNIFICANCE:
+                rolloff = hints.rolloff or DEFAULT_ROLLOFF
+                frame = first_frame(channel, frame.centre, line.rate, rolloff, hints.modes) or frame
+    if hints.rolloff is None:
+        likely = fit_rolloffs(channel.resampled(frame.centre, frame.rate, MAX_ROLLOFF)[0])
+    else:
+        likely = [hints.rolloff]
+    rolloff, frame = _best_rolloff(channel, frame, likely, hints)
+
+    sps = min(max(1 / frame.rate, MIN_SPS), MAX_SPS)
+    if abs(round(sps) / sps - 1) < _rate_error(frame, rolloff):
+        sps = float(round(sps))
+    offset = 0.0 if abs(frame.centre) < _CARRIER_ERROR * frame.rate else frame.centre
+    return Signal(hints.sps or sps, offset, rolloff, start)

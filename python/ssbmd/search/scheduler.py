@@ -1,0 +1,298 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decides what is examined when."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..ssbmd_python import DEFAULT_ROLLOFF, Mode
+from .bands import Band, find_bands
+from .channel import Channel
+from .history import History
+from .onsets import SCALE_RATIO, SCALES, SEGMENT_SAMPLES, Cells, Onset, OnsetDetector, cell_samples
+from .parameters import MAX_SPS, MIN_SPS, Hints, Samples, Signal, wrapped
+from .probe import Frame, first_frame
+from .refinement import refine, samples_needed
+from .spectra import welch
+from .symbol_rate import find_lines
+
+_STEP_SAMPLES = 1 << 16
+#: A survey's spectrum spans this many cells of its scale from the onset on, and one before.
+_SURVEY_CELLS = 4
+_SURVEY_SEGMENTS = 16  # in a cell
+#: The widths of the bands that each scale reports, in samples a symbol. Neighbours overlap.
+_SPS_RANGES = ((1.4, 11), (1.4, 44), (6, 176), (24, 1.4 * MAX_SPS))
+_MAX_BANDS = 12
+#: The whole spectrum is surveyed this often, for a signal that rose too slowly for an onset.
+_ROUTINE_SAMPLES = 1 << 22
+#: Any stretch of a transmission this long holds a header: the longest frame has 33304 symbols.
+_HEADER_SPAN_SYMBOLS = 36000
+_MIN_SPAN_SYMBOLS = 300
+_LEAD_SYMBOLS = 1000
+#: A band's width is the symbol rate to within this share, even with one edge hidden.
+_WIDTH_DOUBT = 0.3
+#: The modem's pull-in, with some to spare, in symbol rates.
+_PULL_IN = 0.12
+#: A line is tried if it is this significant, and has this share of the best one's significance.
+_MIN_SIGNIFICANCE, _MIN_SHARE = 0.5, 0.3
+
+_MAX_FOREIGN = 64
+_FOREIGN_LIFE_SAMPLES = 1 << 24
+_SAME_DENSITY = 1.4
+
+# Work is counted in the time that one input sample takes to be filtered, about 20 ns. Each sample
+# fed earns some credit, and what is probably foreign is examined only while there is credit.
+_CREDIT_PER_SAMPLE = 0.6
+_MAX_CREDIT = 3e7
+_MAX_DEBT = 1e8
+_SURVEY_WORK, _PROBE_WORK, _WORK_PER_SYMBOL = 1e5, 3e5, 30
+
+
+@dataclass(frozen=True)
+class _Survey:
+    """A spectrum to be searched for bands."""
+
+    scale: int
+    start: int
+    stop: int
+    #: The cells where power rose; None takes in all that is not known to be foreign.
+    risen: Cells | None = None
+    novel: Cells | None = None
+
+
+@dataclass(frozen=True)
+class _Suspect:
+    """A band to be searched for a header."""
+
+    band: Band
+    start: int
+    stop: int
+
+
+class SignalSearch:
+    """Finds a transmission in a stream of samples, in bounded memory.
+
+    A given `sps` or `rolloff` is held fixed, and a given `offset` (in cycles a sample) to within
+    the modem's pull-in. `modes` are custom modes. A signal is reported only once a header has passed
+    its CRC; its frames need not decode. From then on every call returns that signal.
+
+    Raises ValueError for a hint outside the modem's range.
+    """
+
+    def __init__(
+        self,
+        sps: float | None = None,
+        offset: float | None = None,
+        rolloff: float | None = None,
+        modes: Iterable[Mode] = (),
+    ) -> None:
+        self._hints = Hints(sps, offset, rolloff, tuple(modes))
+        self._expected = Band(offset or 0.0, 1 / (sps or MIN_SPS))
+        self._history = History()
+        self._onsets = OnsetDetector()
+        self._scanned = 0
+        self._finished = 0
+        self._next_routine = 0
+        self._surveys: list[_Survey] = []
+        self._suspects: list[_Suspect] = []
+        self._foreign: deque[_Suspect] = deque(maxlen=_MAX_FOREIGN)
+        self._credit = _MAX_CREDIT
+        self._frame: Frame | None = None
+        self._signal: Signal | None = None
+
+    def feed(self, samples: Samples) -> Signal | None:
+        """Takes a copy of the next samples. The answer comes once a whole frame is here."""
+        with np.errstate(all="ignore"):
+            self._history.trim()
+            for first in range(0, len(samples), _STEP_SAMPLES):
+                if self._signal is None:
+                    self._history.trim()
+                self._history.append(samples[first : first + _STEP_SAMPLES])
+                if self._frame is None:
+                    self._advance()
+                if self._frame and self._history.end >= samples_needed(self._frame):
+                    self._conclude(self._frame)
+        return self._signal
+
+    def finish(self) -> Signal | None:
+        """Examines what is held, without waiting for more. `feed` may go on afterwards."""
+        end = self._history.end
+        with np.errstate(all="ignore"):
+            if self._frame is None and end > self._finished:
+                self._finished = end
+                self._frame = self._examine_unfinished()
+            if self._frame:
+                self._conclude(self._frame)
+        return self._signal
+
+    def held(self) -> tuple[int, list[Samples]]:
+        """The index of the first sample held, and all samples from there to the last one fed.
+
+        Until the next `feed`, they include `Signal.start`.
+        """
+        history = self._history
+        return history.first, history.pieces(history.first, history.end)
+
+    def _conclude(self, frame: Frame) -> None:
+        self._signal = self._signal or refine(self._history, frame, self._hints)
+
+    def _advance(self) -> None:
+        end = self._history.end
+        count = (end - self._scanned) // SEGMENT_SAMPLES * SEGMENT_SAMPLES
+        if count == 0:
+            return
+        self._credit = min(self._credit + _CREDIT_PER_SAMPLE * count, _MAX_CREDIT)
+        if end > self._next_routine:
+            for scale in range(SCALES):
+                stop = self._next_routine + _SURVEY_CELLS * cell_samples(scale)
+                self._surveys.append(_Survey(scale, self._next_routine, stop))
+            self._next_routine += _ROUTINE_SAMPLES
+        for onset in self._onsets.feed(self._history.read(self._scanned, self._scanned + count)):
+            self._plan_survey(onset)
+        self._scanned += count
+
+        due = [survey for survey in self._surveys if survey.stop <= end]
+        self._surveys = [survey for survey in self._surveys if survey.stop > end]
+        for survey in due:
+            for suspect in self._suspects_of(survey):
+                if suspect.stop > end:
+                    self._await(suspect)
+                self._frame = self._examine(suspect)
+                if self._frame:
+                    return
+        for suspect in [suspect for suspect in self._suspects if suspect.stop <= end]:
+            self._suspects.remove(suspect)
+            self._frame = self._examine(suspect) if self._credit > -_MAX_DEBT else None
+            if self._frame:
+                return
+
+    def _examine_unfinished(self) -> Frame | None:
+        end = self._history.end
+        # A frame in the last cells has had no time to make an onset.
+        tails = [
+            _Survey(scale, max(end - 3 * cell_samples(scale), 0), end) for scale in range(SCALES)
+        ]
+        suspects = list(self._suspects)
+        for survey in (*self._surveys, *tails):
+            for suspect in self._suspects_of(survey):
+                if not any(self._covers(other, suspect) for other in suspects):
+                    suspects.append(suspect)
+        return next(filter(None, map(self._examine, suspects)), None)
+
+    def _covers(self, earlier: _Suspect, later: _Suspect) -> bool:
+        """Whether examining the one makes it needless to examine the other."""
+        slack = _LEAD_SYMBOLS / later.band.width
+        return (
+            earlier.band.resembles(later.band)
+            and bool(earlier.band.density) == bool(later.band.density)
+            and abs(earlier.start - later.start) <= slack
+        )
+
+    def _await(self, suspect: _Suspect) -> None:
+        if not any(self._covers(other, suspect) for other in self._suspects):
+            self._suspects.append(suspect)
+
+    def _plan_survey(self, onset: Onset) -> None:
+        """A rise shows in several rows of cells, and the survey of the first takes in the others."""
+        cell = cell_samples(onset.scale)
+        for index, survey in enumerate(self._surveys):
+            if survey.scale != onset.scale or survey.risen is None or survey.novel is None:
+                continue
+            if onset.sample - survey.start <= 2 * cell:
+                self._surveys[index] = replace(
+                    survey, risen=survey.risen | onset.risen, novel=survey.novel | onset.novel
+                )
+                return
+            onset = replace(onset, risen=onset.risen & ~survey.risen | onset.novel)
+        if onset.risen.any():
+            start, stop = max(onset.sample - cell, 0), onset.sample + _SURVEY_CELLS * cell
+            self._surveys.append(_Survey(onset.scale, start, stop, onset.risen, onset.novel))
+
+    def _suspects_of(self, survey: _Survey) -> Iterator[_Suspect]:
+        stop = min(survey.stop, self._history.end)
+        novel = survey.novel is not None and survey.novel.any() and self._credit > -_MAX_DEBT
+        if survey.risen is not None and not novel and self._credit < 0:
+            return
+        self._credit -= _SURVEY_WORK + 2 * (stop - survey.start)
+        cell = cell_samples(survey.scale)
+        spectrum = welch(self._history.read(survey.start, stop), cell // _SURVEY_SEGMENTS)
+        min_sps, max_sps = _SPS_RANGES[survey.scale]
+        bands = [
+            band for band in find_bands(spectrum, 1 / max_sps, 1 / min_sps) if self._allowed(band)
+        ]
+        # The hints, or the defaults, are tried first and whatever the spectrum looks like.
+        if survey.scale == int(math.log(1 / self._expected.width / MIN_SPS, SCALE_RATIO)):
+            bands.insert(0, self._expected)
+        for band in [band for band in bands if self._wanted(band, survey)][:_MAX_BANDS]:
+            start = max(survey.start - round(_LEAD_SYMBOLS / band.width), 0)
+            span = round(_HEADER_SPAN_SYMBOLS / band.width)
+            yield _Suspect(band, start, max(survey.start + span, survey.stop))
+
+    def _allowed(self, band: Band) -> bool:
+        sps, offset = self._hints.sps, self._hints.offset
+        return (sps is None or abs(band.width * sps - 1) < _WIDTH_DOUBT) and (
+            offset is None or abs(wrapped(band.centre - offset)) < _WIDTH_DOUBT * band.width
+        )
+
+    def _wanted(self, band: Band, survey: _Survey) -> bool:
+        if survey.risen is None or survey.novel is None:
+            return not self._known_foreign(band)
+        if band.touches(survey.novel):
+            return True
+        reserve = _MAX_CREDIT / 2 if self._known_foreign(band) else 0
+        return band.touches(survey.risen) and self._credit > reserve
+
+    def _known_foreign(self, band: Band) -> bool:
+        return any(
+            self._history.end - known.stop < _FOREIGN_LIFE_SAMPLES
+            and known.band.resembles(band)
+            and band.density / _SAME_DENSITY < known.band.density < band.density * _SAME_DENSITY
+            for known in self._foreign
+        )
+
+    def _examine(self, suspect: _Suspect) -> Frame | None:
+        band, history, hints = suspect.band, self._history, self._hints
+        start, stop = max(suspect.start, history.first), min(suspect.stop, history.end)
+        symbols = (stop - start) * band.width
+        if symbols < _MIN_SPAN_SYMBOLS:
+            return None
+        channel = Channel(history, band, start, stop)
+        self._credit -= _SURVEY_WORK + stop - start + _WORK_PER_SYMBOL * symbols
+        for centre, rate in self._guesses(channel):
+            self._credit -= _PROBE_WORK + _WORK_PER_SYMBOL * symbols
+            frame = first_frame(
+                channel, centre, rate, hints.rolloff or DEFAULT_ROLLOFF, hints.modes
+            )
+            if frame and (
+                hints.offset is None or abs(wrapped(frame.centre - hints.offset)) < _PULL_IN * rate
+            ):
+                return frame
+        if stop == suspect.stop and band.density:
+            self._foreign.append(suspect)
+        return None
+
+    def _guesses(self, channel: Channel) -> Iterator[tuple[float, float]]:
+        """Centres and symbol rates to try."""
+        band = channel.band
+        if self._hints.sps or not band.density:
+            rates = [self._expected.width]
+        else:
+            lines = find_lines(channel, band.centre, band.width, _WIDTH_DOUBT)
+            rates = [
+                line.rate
+                for line in lines
+                if line.significance > max(_MIN_SIGNIFICANCE, _MIN_SHARE * lines[0].significance)
+                and 0.99 * MIN_SPS < 1 / line.rate < 1.01 * MAX_SPS
+            ]
+        for rate in rates:
+            yield band.centre, rate
+            # If the width is not the rate, one of the edges belongs to something else.
+            shift = (band.width - rate) / 2
+            if abs(shift) > _PULL_IN / 2 * rate:
+                yield band.centre - shift, rate
+                yield band.centre + shift, rate

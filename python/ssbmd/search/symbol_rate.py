@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds symbol rates from the band's edges.
+
+The spectrum of a linear modulation repeats at the symbol rate R, so X(f) and X(f - R) carry the same
+data where the roll-off lets both through. The product of one edge's signal and the other's conjugate
+thus holds a tone at R. Taking only the edges, whitened, and only the times when the band is occupied,
+keeps out the noise that hides this tone in |x|^2 at a small roll-off.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from .channel import Channel
+from .parameters import TINY_POWER, Powers
+from .spectra import block_means, power_of, smoothed
+
+#: How far to each side of an edge the filters reach, in band widths: for small to large roll-offs.
+_EDGE_REACHES = (0.035, 0.1, 0.3)
+_ENVELOPE_CELL_SYMBOLS = 128
+_ENVELOPE_SMOOTHING = 5
+#: Of the envelope's peak. Without the weakest signal the power is 0.41 of that with it.
+_OCCUPIED = 0.55
+_INTERPOLATION = 2
+_MAX_LINES = 3
+#: Lines closer than this share of the rate give the modem the same preamble.
+_SAME_RATE = 4e-4
+
+
+@dataclass(frozen=True)
+class Line:
+    rate: float
+    #: Its power over the noise's, less the ln(N) that the best of the N rates tried has by chance.
+    significance: float
+
+
+def _occupancy(channel: Channel, centre: float, width: float) -> Powers:
+    """1 where the band is in use and else 0, in equal steps over the channel's period."""
+    reach = fft.next_fast_len(int(0.4 * width * channel.period))
+    envelope = power_of(fft.ifft(channel.whitened(centre, reach)))
+    envelope = smoothed(block_means(envelope, _ENVELOPE_CELL_SYMBOLS), _ENVELOPE_SMOOTHING)
+    # A click is shorter than a frame, and must not set the peak.
+    peak = np.sort(envelope)[-min(_ENVELOPE_SMOOTHING + 2, len(envelope))]
+    return np.asarray(envelope > _OCCUPIED * peak, np.float32)
+
+
+def find_lines(channel: Channel, centre: float, width: float, doubt: float) -> list[Line]:
+    """The likeliest rates within the share `doubt` of `width`, best first."""
+    occupancy = _occupancy(channel, centre, width)
+    lower, upper = channel.nearest(centre - width / 2), channel.nearest(centre + width / 2)
+    lines = []
+    for edge_reach in _EDGE_REACHES:
+        reach = int(edge_reach * width * channel.period)
+        size = fft.next_fast_len(3 * reach)
+        taper = np.sqrt(
+            np.sin(np.pi * (np.arange(2 * reach, dtype=np.float32) + 0.5) / (2 * reach))
+        )
+        low, high = (fft.ifft(channel.whitened(f, reach) * taper, size) for f in (lower, upper))
+        product = high * low.conj() * occupancy[np.arange(size) * len(occupancy) // size]
+        span = max(int(_INTERPOLATION * min(doubt, edge_reach) * width * channel.period), 2)
+        lags = np.arange(-span, span + 1)
+        tones = power_of(fft.fft(product, _INTERPOLATION * size)[lags])
+        tones /= np.median(tones) / np.log(2) + TINY_POWER  # in noise, exponential with mean 1
+        chance = np.log(1 + 2 * span / _INTERPOLATION * occupancy.mean())
+        peaks = 1 + np.flatnonzero((tones[1:-1] > tones[:-2]) & (tones[1:-1] >= tones[2:]))
+        for peak in peaks[np.argsort(-tones[peaks])[:_MAX_LINES]]:
+            before, top, after = np.sqrt(tones[peak - 1 : peak + 2].astype(float))
+            lag = lags[peak] + (after - before) / (2 * (2 * top - before - after))
+            rate = upper - lower + lag / _INTERPOLATION / channel.period
+            lines.append(Line(float(rate), float(tones[peak] - chance)))
+    best: list[Line] = []
+    for line in sorted(lines, key=lambda line: -line.significance):
+        if all(abs(line.rate / other.rate - 1) > _SAME_RATE for other in best):
+            best.append(line)
+    return best[:_MAX_LINES]
