@@ -5,7 +5,7 @@ category: '[SS-BMD]'
 parameters:
 -   id: sps
     label: Samples/Symbol
-    dtype: int
+    dtype: real
     default: '2'
 -   id: rolloff
     label: Roll-off
@@ -43,6 +43,16 @@ parameters:
     dtype: real
     default: '0.3'
     hide: part
+-   id: offset
+    label: Offset (cycles/sample)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if offset else 'part' }
+-   id: sample_rate
+    label: Sample Rate
+    dtype: real
+    default: '0'
+    hide: part
 
 inputs:
 -   {domain: stream, dtype: complex}
@@ -55,18 +65,20 @@ outputs:
 -   {domain: message, id: mode, optional: true}
 
 asserts:
--   ${ 2 <= sps <= 16 }
+-   ${ 2 <= sps <= 256 }
+-   ${ -0.5 <= offset <= 0.5 }
 -   ${ 0.05 <= rolloff <= 1 }
 -   ${ 1 <= max_iterations <= 10000 }
 -   ${ 1 <= threads <= 64 }
 -   ${ -10 <= margin_db <= 30 }
 -   ${ 0 <= hysteresis_db <= 30 }
+-   ${ sample_rate >= 0 }
 
 templates:
     imports: from gnuradio import ssbmd
     make: |-
         ssbmd.modem_rx(${sps}, ${rolloff}, ${modes}, ${max_iterations}, ${threads},
-            ${give_up}, ${margin_db}, ${hysteresis_db})
+            ${give_up}, ${margin_db}, ${hysteresis_db}, ${offset}, ${sample_rate})
 
 documentation: |-
     Received samples to the data that passed its CRC, both as bytes and as PDUs. It finds
@@ -76,6 +88,12 @@ documentation: |-
     The output symbols gives the equalised constellation; to use it, connect bytes too. The port
     stats reports on every frame. The port mode recommends the fastest preset that keeps Margin
     above its threshold; a step up needs Hysteresis more.
+
+    Samples/Symbol may be any number from 2 to 256. Offset is the signal's centre in hertz from
+    the radio's, over the sample rate.
+
+    Each PDU has snr_db, level_db, mode and sample, and rx_time if the source tags it. Sample Rate
+    is needed only for rx_time from a source without the tag rx_rate.
 
     Custom Modes: a list of modes or mode files to know beside the presets.
 

@@ -15,7 +15,7 @@ parameters:
     option_labels: ['Byte stream', 'PDUs']
 -   id: sps
     label: Samples/Symbol
-    dtype: int
+    dtype: real
     default: '2'
 -   id: rolloff
     label: Roll-off
@@ -46,6 +46,28 @@ parameters:
     dtype: int
     default: '0'
     hide: part
+-   id: offset
+    label: Offset (cycles/sample)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if offset else 'part' }
+-   id: max_delay_ms
+    label: Max Delay (ms)
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if input != 'pdus' else 'none' if max_delay_ms else 'part' }
+-   id: modes
+    label: Custom Modes
+    dtype: raw
+    default: '[]'
+    hide: ${ 'none' if modes else 'part' }
+-   id: digest
+    label: End with Digest
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: ${ 'part' if input == 'stream' else 'all' }
 
 inputs:
 -   {domain: stream, dtype: byte, hide: "${ input != 'stream' }"}
@@ -54,28 +76,40 @@ inputs:
 
 outputs:
 -   {domain: stream, dtype: complex}
+-   {domain: message, id: stats, optional: true}
 
 asserts:
 -   ${ ssbmd.air_frame_bytes(mode) > 0 }
--   ${ 2 <= sps <= 16 }
+-   ${ 2 <= sps <= 256 }
+-   ${ -0.5 <= offset <= 0.5 }
 -   ${ 0.05 <= rolloff <= 1 }
 -   ${ level >= 0 }
 -   ${ timeout_ms >= 0 }
 -   ${ 0 <= padding <= 2 ** 24 }
 -   ${ 0 <= stream_id <= 65535 }
+-   ${ max_delay_ms >= 0 }
 
 templates:
     imports: from gnuradio import ssbmd
     make: |-
         ssbmd.modem_tx(${mode}, ${sps}, ${rolloff}, ${level},
-            ssbmd.Transmission.${transmission}, ${timeout_ms}, ${padding}, ${stream_id})
+            ssbmd.Transmission.${transmission}, ${timeout_ms}, ${padding}, ${stream_id},
+            ${offset}, ${max_delay_ms}, ${modes}, ${digest})
     callbacks:
     - set_mode(${mode})
     - set_level(${level})
 
 documentation: |-
     Bytes or PDUs to pulse-shaped radio frames for the SS-BMD Modem RX. The port mode takes a
-    preset's name, as the receiver recommends it.
+    preset's name, as the receiver recommends it, or that of one of the Custom Modes. The port pdus
+    also takes text. The port stats shows the backlog.
+
+    Samples/Symbol may be any number from 2 to 256. Offset is the signal's centre in hertz from
+    the radio's, over the sample rate.
+
+    Max Delay: PDUs that have waited longer are dropped; 0 keeps them.
+
+    End with Digest: lets ssbmd rx check the whole file.
 
     Level: up to 0.25, I and Q stay within plus and minus 1.
 

@@ -16,8 +16,6 @@ constexpr int kScanReach =
     PreambleDetector::kScanSymbols + PreambleDetector::kAfter + HeaderFinder::kMargin;
 /*! More than the longest frame, with its margin and a scan. */
 constexpr int kFlushSymbols = 36000;
-/*! Sums of the squares of larger values could overflow. */
-constexpr float kLargestValue = 1e15F;
 
 int job_count(int threads) {
     return in_range("threads", threads, 1, kMaxThreads) == 1 ? 1 : 3 * threads;
@@ -25,40 +23,36 @@ int job_count(int threads) {
 
 } // namespace
 
-AirReceiver::AirReceiver(const Pulse& pulse, const std::vector<Mode>& custom_modes,
+AirReceiver::AirReceiver(const Pulse& pulse, double offset, const std::vector<Mode>& custom_modes,
                          const CodecSettings& settings, int threads)
-    : pulse_(pulse), modes_(number_modes(custom_modes)), settings_(settings), detector_(pulse),
-      header_finder_(pulse), history_start_(-int64_t{kLookBackSymbols} * pulse.sps),
-      jobs_(job_count(threads)), pool_(threads, job_count(threads), [this](int worker, int slot) {
-          decode(workers_[worker], jobs_[slot]);
-      }) {
+    : tuner_(pulse, offset), pulse_(tuner_.pulse()), modes_(number_modes(custom_modes)),
+      settings_(settings), detector_(pulse_, tuner_.centre()), header_finder_(pulse_),
+      history_start_(-pulse_.samples(kLookBackSymbols)), jobs_(job_count(threads)),
+      pool_(threads, job_count(threads),
+            [this](int worker, int slot) { decode(workers_[worker], jobs_[slot]); }) {
     in_range("max_iterations", settings.max_iterations, 1, LdpcDecoder::kMaxIterations);
     settings_.complex = true;
     for (int i = 0; i < threads; ++i)
-        workers_.push_back({Demodulator(pulse), {}, {}});
-    add_silence(-history_start_);
+        workers_.push_back({Demodulator(pulse_), {}, {}});
+    history_.push_zeros(-history_start_);
 }
 
 void AirReceiver::push(const Sample* samples, size_t count) {
     input_end_ = INT64_MAX;
-    const float* in = as_floats(samples);
-    float* out = as_floats(history_.extend(count));
-    for (size_t i = 0; i < 2 * count; ++i)
-        out[i] = std::abs(in[i]) <= kLargestValue ? in[i] : 0;
+    tuner_.push(samples, count, history_);
 }
 
 void AirReceiver::finish() {
-    input_end_ = end();
-    add_silence(static_cast<size_t>(kFlushSymbols) * pulse_.sps);
+    input_end_ = end() + tuner_.held();
+    tuner_.flush(history_);
+    history_.push_zeros(pulse_.samples(kFlushSymbols));
 }
-
-void AirReceiver::add_silence(size_t count) { std::fill_n(history_.extend(count), count, 0); }
 
 const Reception* AirReceiver::next(bool wait) {
     while (!pool_.full() && (dispatch() || search())) {
     }
-    const int64_t needed = (waiting_.empty() ? searched_ : waiting_.data()->origin) -
-                           int64_t{kLookBackSymbols} * pulse_.sps;
+    const int64_t needed =
+        (waiting_.empty() ? searched_ : waiting_.data()->origin) - pulse_.samples(kLookBackSymbols);
     history_.drop(needed - history_start_);
     history_start_ = needed;
     if (pool_.full() || pool_.ready() || (wait && busy()))
@@ -82,23 +76,24 @@ bool AirReceiver::dispatch() {
     const Found& found = *waiting_.data();
     reception.outcome = Reception::Outcome::unknown_format;
     reception.acquisition = found.acquisition;
-    reception.first_sample = found.origin + std::lround(found.acquisition.start);
+    const int64_t start = found.origin + std::lround(found.acquisition.start);
+    reception.first_sample = found.origin * tuner_.decimation() +
+                             std::lround(found.acquisition.start * tuner_.decimation());
     reception.mode = found.mode;
-    int64_t length = int64_t{kFlushSymbols} * pulse_.sps;
+    int64_t length = pulse_.samples(kFlushSymbols);
     if (found.mode != nullptr) {
         const FrameLayout layout(*found.mode);
         const int margin = Demodulator::margin(pulse_, layout);
-        const int64_t first = reception.first_sample - margin;
-        length = int64_t{layout.symbols()} * pulse_.sps;
-        if (reception.first_sample + length + margin > end())
+        const int64_t first = start - margin;
+        length = pulse_.samples(layout.symbols());
+        if (start + length + margin > end())
             return false;
-        job.samples.assign(at(first), at(reception.first_sample + length + margin));
+        job.samples.assign(at(first), at(start + length + margin));
         reception.acquisition.start += static_cast<double>(found.origin - first);
-        reception.outcome = reception.first_sample + length > input_end_
-                                ? Reception::Outcome::truncated
-                                : Reception::Outcome::damaged;
+        reception.outcome = start + length > input_end_ ? Reception::Outcome::truncated
+                                                        : Reception::Outcome::damaged;
     }
-    silence_deadline_ = reception.first_sample + 2 * length + int64_t{kScanReach} * pulse_.sps;
+    silence_deadline_ = start + 2 * length + pulse_.samples(kScanReach);
     waiting_.drop(1);
     pool_.submit();
     return true;
@@ -106,9 +101,9 @@ bool AirReceiver::dispatch() {
 
 /*! If the next preamble is where it should be, no samples were lost, and none lies on the way. */
 void AirReceiver::skip_unbroken_frame() {
-    const int64_t scan = int64_t{PreambleDetector::kScanSymbols} * pulse_.sps;
+    const int64_t scan = pulse_.samples(PreambleDetector::kScanSymbols);
     const int64_t expected = std::exchange(next_expected_, 0);
-    const int64_t slack = int64_t{kClockSlackSymbols} * pulse_.sps;
+    const int64_t slack = pulse_.samples(kClockSlackSymbols);
     const int64_t resume = (expected - slack) / scan * scan;
     if (resume <= searched_ + scan)
         return;
@@ -119,13 +114,12 @@ void AirReceiver::skip_unbroken_frame() {
 
 /*! Scans the next stretch for headers, if all of its samples are here. */
 bool AirReceiver::search() {
-    if (std::max(searched_, next_expected_) + int64_t{kScanReach} * pulse_.sps > end())
+    if (std::max(searched_, next_expected_) + pulse_.samples(kScanReach) > end())
         return false;
     skip_unbroken_frame();
     for (const auto& candidate : detector_.scan(at(searched_))) {
         const int64_t start = searched_ + static_cast<int64_t>(candidate.start);
-        if (start <
-            latest_start_ + int64_t{kHalfPreamble} * pulse_.sps) // an echo of the same frame
+        if (start < latest_start_ + pulse_.samples(kHalfPreamble)) // an echo of the same frame
             continue;
         if (const auto acquisition = header_finder_.acquire(at(searched_), candidate)) {
             const auto mode = modes_.find(acquisition->header.mode_number);
@@ -133,10 +127,10 @@ bool AirReceiver::search() {
             *waiting_.extend(1) = {*acquisition, searched_, known ? &mode->second : nullptr};
             latest_start_ = start;
             if (known)
-                next_expected_ = start + int64_t{air_frame_symbols(mode->second)} * pulse_.sps;
+                next_expected_ = start + pulse_.samples(air_frame_symbols(mode->second));
         }
     }
-    searched_ += int64_t{PreambleDetector::kScanSymbols} * pulse_.sps;
+    searched_ += pulse_.samples(PreambleDetector::kScanSymbols);
     return true;
 }
 
@@ -147,6 +141,7 @@ void AirReceiver::decode(Worker& worker, Job& job) const {
     const Mode& mode = *reception.mode;
     reception.channel =
         worker.demodulator.demodulate(job.samples, reception.acquisition, mode, reception.symbols);
+    reception.channel.frequency -= tuner_.centre();
     Codec& codec = worker.codecs.try_emplace(&mode, mode, settings_).first->second;
     worker.bits.resize(mode.data_bits());
     const DecodeStatus status = codec.decode(as_floats(reception.symbols.data()),

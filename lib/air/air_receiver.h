@@ -6,6 +6,7 @@
 #include "air/demodulator.h"
 #include "air/mode_numbers.h"
 #include "air/payload.h"
+#include "air/tuner.h"
 #include "support/fifo.h"
 #include "support/ordered_pool.h"
 
@@ -26,7 +27,7 @@ struct Reception {
     int64_t first_sample = 0; //!< where the frame starts in the input
     const Mode* mode = nullptr;
     // The rest is set only with a mode, and the payload only for a good frame.
-    ChannelEstimate channel;
+    ChannelEstimate channel; //!< its frequency counts from the signal's nominal centre
     int iterations = 0;
     Samples symbols;
     Payload payload;
@@ -41,7 +42,8 @@ struct Reception {
  */
 class AirReceiver {
 public:
-    AirReceiver(const Pulse& pulse, const std::vector<Mode>& custom_modes,
+    /*! \param offset the signal's centre in cycles a sample */
+    AirReceiver(const Pulse& pulse, double offset, const std::vector<Mode>& custom_modes,
                 const CodecSettings& settings, int threads);
 
     /*! Values that are not finite count as 0. Call next() until it is null before pushing more. */
@@ -71,13 +73,13 @@ private:
 
     int64_t end() const { return history_start_ + static_cast<int64_t>(history_.size()); }
     const Sample* at(int64_t sample) const { return history_.data() + (sample - history_start_); }
-    void add_silence(size_t count);
     bool dispatch();
     bool search();
     void skip_unbroken_frame();
     void decode(Worker& worker, Job& job) const;
 
-    Pulse pulse_;
+    Tuner tuner_;
+    Pulse pulse_; // behind the tuner, as are all counts of samples here
     ModesByNumber modes_;
     CodecSettings settings_;
     PreambleDetector detector_;

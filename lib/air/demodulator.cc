@@ -5,7 +5,7 @@ namespace gr::ssbmd {
 namespace {
 
 /*! Times are rounded to 1/256 symbol or finer, which costs less than -53 dB. */
-int phase_bits(int sps) { return 8 - static_cast<int>(std::log2(sps)); }
+constexpr int kTimeBits = 8;
 
 Sample inverse(Sample gain) { return std::conj(gain) / power_of(gain); }
 
@@ -28,12 +28,12 @@ void extract_data(const Sample* symbols, const Samples& gains, const FrameLayout
 } // namespace
 
 Demodulator::Demodulator(const Pulse& pulse)
-    : pulse_(pulse), matched_filter_(pulse, pulse.reach(), pulse.sps, phase_bits(pulse.sps)),
+    : pulse_(pulse), matched_filter_(pulse, pulse.reach(), pulse.sps, pulse.phase_bits(kTimeBits)),
       timing_(pulse) {}
 
 int Demodulator::margin(const Pulse& pulse, const FrameLayout& layout) {
-    return pulse.sps * (pulse.reach() + Equaliser::kBefore + 5 +
-                        static_cast<int>(layout.symbols() * kMaxClockOffset));
+    return pulse.samples(pulse.reach() + Equaliser::kBefore + 5 +
+                         static_cast<int>(layout.symbols() * kMaxClockOffset));
 }
 
 ChannelEstimate Demodulator::demodulate(Samples& samples, const Acquisition& acquisition,
@@ -41,7 +41,9 @@ ChannelEstimate Demodulator::demodulate(Samples& samples, const Acquisition& acq
     const FrameLayout layout(mode);
     ChannelEstimate channel;
     const Carrier& carrier = acquisition.carrier;
-    channel.power = correct_front_end(samples, margin(pulse_, layout), pulse_.sps, carrier);
+    // The preamble is left out: a quarter of the symbol rate off centre, it looks like an image.
+    channel.power = correct_front_end(samples, margin(pulse_, layout),
+                                      pulse_.samples(kOpeningSymbols), pulse_.sps, carrier);
     const auto clock = timing_.estimate(samples.data(), acquisition.start, layout.symbols());
     filtered_.resize(Equaliser::kBefore + layout.symbols() + Equaliser::kAfter);
     matched_filter_.apply(samples.data(), clock.start - Equaliser::kBefore * clock.step, clock.step,

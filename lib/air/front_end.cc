@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/front_end.h"
 
-#include <volk/volk.h>
+#include "air/oscillator.h"
 
-#include <algorithm>
-#include <array>
+#include <volk/volk.h>
 
 namespace gr::ssbmd {
 namespace {
@@ -12,41 +11,49 @@ namespace {
 /*! A blind estimate adds its own error, so it is used only if it exceeds that by this factor. */
 constexpr double kSignificance = 9;
 
-void turn(Samples& samples, int origin, double cycles_per_sample) {
-    constexpr int kChunk = 128;
-    std::array<Sample, kChunk> within{};
-    for (int i = 0; i < kChunk; ++i)
-        within[i] = phasor(cycles_per_sample * i);
-    const auto size = static_cast<int>(samples.size());
-    for (int start = 0; start < size; start += kChunk) {
-        const Sample first = phasor(cycles_per_sample * (start - origin));
-        Sample* chunk = &samples[start];
-        for (int i = 0, count = std::min(kChunk, size - start); i < count; ++i)
-            chunk[i] = times(chunk[i], times(first, within[i]));
-    }
-}
-
 } // namespace
 
-double correct_front_end(Samples& samples, int margin, int sps, const Carrier& carrier) {
-    const Sample* inner = &samples[margin];
-    const auto count = static_cast<unsigned>(samples.size()) - 2 * margin;
-    const double symbols = static_cast<double>(count) / sps;
+void Moments::add(const Sample* samples, size_t count) {
+    const auto size = static_cast<unsigned>(count);
     Sample sums[3];
-    volk_32fc_accumulator_s32fc(&sums[0], inner, count);
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sums[1], inner, inner, count);
-    volk_32fc_x2_dot_prod_32fc(&sums[2], inner, inner, count);
-    const auto mean = [&](int i) {
-        return std::complex<double>(sums[i]) / static_cast<double>(count);
-    };
+    volk_32fc_accumulator_s32fc(&sums[0], samples, size);
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sums[1], samples, samples, size);
+    volk_32fc_x2_dot_prod_32fc(&sums[2], samples, samples, size);
+    count_ += size;
+    sum_ += sums[0];
+    energy_ += sums[1].real();
+    squares_ += sums[2];
+}
 
-    const double power =
-        std::max({mean(1).real() - power_of(mean(0)), 1e-7 * mean(1).real(), 1e-36});
-    const Sample dc(power_of(mean(0)) * symbols > kSignificance * power ? mean(0) : 0);
+void Moments::fade(double factor) {
+    count_ *= factor;
+    sum_ *= factor;
+    energy_ *= factor;
+    squares_ *= factor;
+}
+
+double Moments::power() const {
+    return std::max({energy_ / count_ - power_of(mean()), 1e-7 * energy_ / count_, 1e-36});
+}
+
+Sample Moments::image(double independent) const {
     // QAM and noise have E[x^2] = 0; x + k conj(x) has 2k / (1 + |k|^2) of its power there.
-    const std::complex<double> bias = (mean(2) - mean(0) * mean(0)) / power;
-    const bool imbalanced = power_of(bias) * symbols > 2 * kSignificance && power_of(bias) < 0.8;
-    const Sample image(imbalanced ? bias / (1 + std::sqrt(1 - power_of(bias))) : 0);
+    const std::complex<double> bias = (squares_ / count_ - mean() * mean()) / power();
+    const bool imbalanced =
+        power_of(bias) * independent > 2 * kSignificance && power_of(bias) < 0.8;
+    return Sample(imbalanced ? bias / (1 + std::sqrt(1 - power_of(bias))) : 0);
+}
+
+double correct_front_end(Samples& samples, int margin, int skipped, double sps,
+                         const Carrier& carrier) {
+    const int count = static_cast<int>(samples.size()) - 2 * margin - skipped;
+    const double symbols = count / sps;
+    Moments moments;
+    moments.add(&samples[margin + skipped], count);
+    const double power = moments.power();
+    const Sample dc(power_of(moments.mean()) * symbols > kSignificance * power ? moments.mean()
+                                                                               : 0);
+    const Sample image = moments.image(symbols);
 
     const auto gain = static_cast<float>(1 / std::sqrt(power));
     const float q_gain = carrier.inverted ? -gain : gain;
@@ -55,7 +62,8 @@ double correct_front_end(Samples& samples, int margin, int sps, const Carrier& c
         const Sample balanced = centred - times(image, std::conj(centred));
         sample = {gain * balanced.real(), q_gain * balanced.imag()};
     }
-    turn(samples, margin, -carrier.frequency / sps);
+    const double shift = -carrier.frequency / sps;
+    Oscillator(shift, -shift * margin).mix(samples.data(), samples.size());
     return power;
 }
 

@@ -6,17 +6,17 @@
 namespace gr::ssbmd {
 
 HeaderFinder::HeaderFinder(const Pulse& pulse)
-    : sps_(pulse.sps), filter_(pulse, kMargin - 4, pulse.sps, 4), symbols_(kOpeningSymbols) {}
+    : pulse_(pulse), filter_(pulse, kMargin - 4, pulse.sps, 4), symbols_(kOpeningSymbols) {}
 
 std::optional<Acquisition> HeaderFinder::acquire(const Sample* samples,
                                                  const PreambleDetector::Candidate& candidate) {
-    const int margin = kMargin * sps_;
+    const int margin = pulse_.samples(kMargin);
     const int origin = static_cast<int>(candidate.start);
     samples_.assign(samples + origin - margin,
-                    samples + origin + ptrdiff_t{kOpeningSymbols} * sps_ + margin);
-    correct_front_end(samples_, margin, sps_, candidate.carrier);
+                    samples + origin + pulse_.samples(kOpeningSymbols) + margin);
+    correct_front_end(samples_, margin, 0, pulse_.sps, candidate.carrier);
 
-    const double step = sps_ / 4.0;
+    const double step = pulse_.sps / 4;
     std::array<double, 7> powers{};
     const auto time_of = [&](double index) {
         return candidate.start - origin + margin + (index - 3) * step;
@@ -47,7 +47,7 @@ std::optional<Acquisition> HeaderFinder::acquire(const Sample* samples,
 }
 
 void HeaderFinder::sample_opening(double start) {
-    filter_.apply(samples_.data(), start, sps_, kOpeningSymbols, symbols_.data());
+    filter_.apply(samples_.data(), start, pulse_.sps, kOpeningSymbols, symbols_.data());
     strip_preamble(symbols_.data(), 1, stripped_);
 }
 

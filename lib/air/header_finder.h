@@ -27,7 +27,7 @@ public:
 private:
     void sample_opening(double start);
 
-    int sps_;
+    Pulse pulse_;
     PolyphaseFilter filter_;
     Samples samples_;
     Samples symbols_;

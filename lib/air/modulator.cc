@@ -20,16 +20,10 @@ FrameEncoder qam_encoder(const Mode& mode) {
 
 } // namespace
 
-Modulator::Modulator(const Mode& mode, const Pulse& pulse, double level)
-    : pulse_(pulse), history_(2 * pulse.reach()), encoder_(qam_encoder(mode)), phases_(pulse.sps),
-      symbols_(history_) {
+Modulator::Modulator(const Mode& mode, const Pulse& pulse, double offset, double level)
+    : encoder_(qam_encoder(mode)), shaper_(pulse, offset) {
     header_.mode_number = air_number(mode);
     set_level(level);
-    for (int phase = 0; phase < pulse.sps; ++phase)
-        for (int i = phase == 0 ? 0 : 1; i <= history_; ++i)
-            phases_[phase].push_back(
-                {i, static_cast<float>(
-                        pulse(pulse.reach() - i + static_cast<double>(phase) / pulse.sps))});
 }
 
 void Modulator::set_mode(const Mode& mode) {
@@ -43,15 +37,14 @@ void Modulator::set_level(double level) {
     level_ = static_cast<float>(in_range("level", level, 0.0, 1e6));
 }
 
-bool Modulator::add_frame(const Payload& payload, Fifo<Sample>& out) {
+bool Modulator::add_frame(const Payload& payload) {
     const FrameLayout layout(mode());
     bits_.resize(mode().data_bits());
     data_.resize(layout.data_symbols);
     write_payload(mode(), header_, payload, bits_.data());
     const bool fits = encoder_.encode(bits_.data(), as_floats(data_.data()));
 
-    symbols_.resize(history_ + layout.symbols());
-    Sample* frame = &symbols_[history_];
+    Sample* frame = shaper_.extend(layout.symbols());
     write_opening(header_, frame);
     for (int run = 0; run < layout.runs(); ++run) {
         std::copy_n(&data_[size_t{kDataPerPilot} * run], layout.run_length(run),
@@ -59,32 +52,33 @@ bool Modulator::add_frame(const Payload& payload, Fifo<Sample>& out) {
         frame[layout.pilot_position(run)] = pilots()[run];
     }
     ++header_.sequence;
-    shape(layout.symbols(), out);
+
+    // The level scales symbols, not samples: the filter still holds the end of the last frame.
+    const float level = level_;
+    std::for_each_n(as_floats(frame), 2 * layout.symbols(),
+                    [level](float& part) { part *= level; });
+    shaper_.set_limit(std::max(level, last_frame_level_) <= kHighestLimitedLevel ? 1 : FLT_MAX);
+    last_frame_level_ = level;
     return fits;
 }
 
-void Modulator::add_tail(int padding, Fifo<Sample>& out) {
-    symbols_.resize(history_);
-    symbols_.resize(2 * history_ + kClosingSymbols);
-    shape(history_ + kClosingSymbols, out);
-    std::fill_n(out.extend(padding), padding, 0);
+void Modulator::add_tail(int padding) {
+    const int count = shaper_.delay() + kClosingSymbols;
+    std::fill_n(shaper_.extend(count), count, 0);
+    padding_ += padding;
 }
 
-void Modulator::shape(int count, Fifo<Sample>& out) {
-    const ptrdiff_t sps = pulse_.sps;
-    const float level = level_;
-    const float limit = level <= kHighestLimitedLevel ? 1 : FLT_MAX;
-    Sample* samples = out.extend(count * sps);
-    phase_output_.resize(count);
-    for (int phase = 0; phase < sps; ++phase) {
-        weighted_sum(symbols_.data(), phases_[phase], count, phase_output_.data());
-        float* values = as_floats(phase_output_.data());
-        for (int i = 0; i < 2 * count; ++i)
-            values[i] = std::max(-limit, std::min(limit, level * values[i]));
-        for (int i = 0; i < count; ++i)
-            samples[i * sps + phase] = phase_output_[i];
-    }
-    std::copy_n(&symbols_[count], history_, symbols_.begin());
+size_t Modulator::read(Sample* out, size_t count) {
+    const size_t shaped = shaper_.read(out, count);
+    const size_t zeros = std::min(padding_, count - shaped);
+    std::fill_n(out + shaped, zeros, 0);
+    padding_ -= zeros;
+    return shaped + zeros;
+}
+
+void Modulator::clear() {
+    shaper_.clear();
+    padding_ = 0;
 }
 
 } // namespace gr::ssbmd

@@ -20,6 +20,13 @@ constexpr Field kOffset{5, 5};
 constexpr int kDataStart = 10;
 constexpr int kCrcBytes = 4;
 constexpr uint8_t kLastFlag = 0x80;
+// The trailer's fields count from the end of the data, where a receiver without them expects zeros.
+constexpr Field kTrailerTag{0, 1};
+constexpr Field kStreamLength{1, 8};
+constexpr int kDigestStart = 9;
+constexpr uint8_t kSha256Tag = 1;
+
+constexpr Field behind(int start, Field field) { return {start + field.start, field.size}; }
 
 constexpr size_t kMaxBytes = 64800 / 8;
 using Bytes = std::array<uint8_t, kMaxBytes>;
@@ -72,6 +79,12 @@ void write_payload(const Mode& mode, const Header& header, const Payload& payloa
     put(bytes, kStreamId, payload.stream_id);
     put(bytes, kOffset, payload.offset);
     std::copy(payload.data.begin(), payload.data.end(), &bytes[kDataStart]);
+    if (payload.digest) {
+        const int end = kDataStart + static_cast<int>(payload.data.size());
+        put(bytes, behind(end, kTrailerTag), kSha256Tag);
+        put(bytes, behind(end, kStreamLength), payload.offset + payload.data.size());
+        std::copy(payload.digest->begin(), payload.digest->end(), &bytes[end + kDigestStart]);
+    }
     put(bytes, {covered, kCrcBytes}, checksum(header, bytes, covered));
     whiten(header, bytes, covered + kCrcBytes);
     unpack_bits(bytes.data(), mode.data_bits(), bits);
@@ -93,6 +106,15 @@ bool read_payload(const Mode& mode, const Header& header, const uint8_t* bits, P
     payload.offset = get(bytes, kOffset);
     payload.data.reserve(kMaxBytes);
     payload.data.assign(&bytes[kDataStart], &bytes[kDataStart + length]);
+
+    const int end = kDataStart + length;
+    payload.digest.reset();
+    if (payload.last && end + static_cast<int>(kTrailerBytes) <= covered &&
+        get(bytes, behind(end, kTrailerTag)) == kSha256Tag) {
+        std::copy_n(&bytes[end + kDigestStart], sizeof(Digest), payload.digest.emplace().begin());
+        return ((get(bytes, behind(end, kStreamLength)) - payload.offset - length) & kOffsetMask) ==
+               0;
+    }
     return true;
 }
 

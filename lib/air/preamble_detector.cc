@@ -16,12 +16,21 @@ constexpr float kDifferentialThreshold = 10;
 constexpr float kCoherentThreshold = 25;
 /*! Four standard deviations of the differential estimate at 0 dB, in cycles a symbol. */
 constexpr double kFrequencyDoubt = 0.07;
+/*! DC is the mean of this many symbols: few, so that a loud neighbour spoils little of it. */
+constexpr int kDcSymbols = 64;
+
+Sample mean_of(const Sample* samples, int count) {
+    Sample sum;
+    volk_32fc_accumulator_s32fc(&sum, samples, count);
+    return sum / static_cast<float>(count);
+}
 
 } // namespace
 
-PreambleDetector::PreambleDetector(const Pulse& pulse)
-    : sps_(pulse.sps), filter_(pulse, kFilterReach, pulse.sps, 1), phases_(kPhases), turns_(kTurns),
-      correlation_(kPositions), powers_(kPositions) {
+PreambleDetector::PreambleDetector(const Pulse& pulse, double centre)
+    : pulse_(pulse), centre_(centre), oscillator_(-centre / pulse.sps),
+      filter_(pulse, kFilterReach, pulse.sps, pulse.has_whole_sps() ? 1 : pulse.phase_bits(5)),
+      phases_(kPhases), turns_(kTurns), correlation_(kPositions), powers_(kPositions) {
     // From one symbol to the next the preamble turns by plus or minus 90 degrees.
     for (int i = 0; i < 2 * kHalfPreamble; ++i)
         if ((i + 1) % kHalfPreamble != 0)
@@ -30,7 +39,7 @@ PreambleDetector::PreambleDetector(const Pulse& pulse)
 }
 
 const std::vector<PreambleDetector::Candidate>& PreambleDetector::scan(const Sample* samples) {
-    take_phases(samples);
+    take_phases(centre_ == 0 ? samples : shift_to_centre(samples));
     volk_32fc_x2_multiply_conjugate_32fc(turns_.data(), &phases_[2], phases_.data(), kTurns);
     weighted_sum(turns_.data(), pattern_, kPositions, correlation_.data());
     volk_32fc_magnitude_squared_32f(powers_.data(), correlation_.data(), kPositions);
@@ -42,15 +51,28 @@ const std::vector<PreambleDetector::Candidate>& PreambleDetector::scan(const Sam
     return candidates_;
 }
 
+/*! The radio's DC offset goes first, while it is still at 0. */
+const Sample* PreambleDetector::shift_to_centre(const Sample* samples) {
+    const int before = pulse_.samples(kBefore);
+    shifted_.assign(samples - before, samples + pulse_.samples(kScanSymbols + kAfter));
+    const auto size = static_cast<int>(shifted_.size());
+    for (int start = 0, chunk = pulse_.samples(kDcSymbols); start < size; start += chunk) {
+        const int count = std::min(chunk, size - start);
+        const Sample dc = mean_of(&shifted_[start], count);
+        for (int i = start; i < start + count; ++i)
+            shifted_[i] -= dc;
+    }
+    Oscillator(oscillator_).mix(shifted_.data(), shifted_.size());
+    return &shifted_[before];
+}
+
 void PreambleDetector::take_phases(const Sample* samples) {
-    filter_.apply(samples, -0.5 * sps_, 0.5 * sps_, kPhases, phases_.data());
-    constexpr int kChunk = 128; // short, so that a loud neighbour spoils little of the mean
+    filter_.apply(samples, -0.5 * pulse_.sps, 0.5 * pulse_.sps, kPhases, phases_.data());
+    constexpr int kChunk = 2 * kDcSymbols;
     for (int start = 0; start < kPhases; start += kChunk) {
         const int count = std::min(kChunk, kPhases - start);
         Sample* chunk = &phases_[start];
-        Sample dc;
-        volk_32fc_accumulator_s32fc(&dc, chunk, count);
-        dc /= static_cast<float>(count);
+        const Sample dc = mean_of(chunk, count);
         float* values = as_floats(chunk); // as plain floats, the loop vectorises
         for (int i = 0; i < 2 * count; i += 2) {
             const float real = values[i] - dc.real();
@@ -70,9 +92,9 @@ void PreambleDetector::verify(int position) {
         return;
     // Conjugated, pi/2-BPSK is itself shifted by half the symbol rate.
     const bool inverted = std::abs(std::remainder(tone.frequency, 1)) > 0.25;
-    const double frequency = std::remainder(tone.frequency, 0.5);
+    const double frequency = centre_ + std::remainder(tone.frequency, 0.5);
     candidates_.push_back(
-        {0.5 * sps_ * (position - 1), {inverted ? -frequency : frequency, inverted}});
+        {0.5 * pulse_.sps * (position - 1), {inverted ? -frequency : frequency, inverted}});
 }
 
 } // namespace gr::ssbmd

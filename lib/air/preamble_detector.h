@@ -3,6 +3,7 @@
 
 #include "air/frame_layout.h"
 #include "air/front_end.h"
+#include "air/oscillator.h"
 #include "air/pulse.h"
 #include "air/tone_search.h"
 
@@ -27,15 +28,20 @@ public:
         Carrier carrier;
     };
 
-    explicit PreambleDetector(const Pulse& pulse);
+    /*! \param centre where the signal lies, in cycles a symbol */
+    PreambleDetector(const Pulse& pulse, double centre);
 
     const std::vector<Candidate>& scan(const Sample* samples);
 
 private:
+    const Sample* shift_to_centre(const Sample* samples);
     void take_phases(const Sample* samples);
     void verify(int position);
 
-    int sps_;
+    Pulse pulse_;
+    double centre_;
+    Oscillator oscillator_;
+    Samples shifted_;
     PolyphaseFilter filter_;
     std::vector<Tap> pattern_;
     Samples phases_;

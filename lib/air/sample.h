@@ -26,6 +26,8 @@ inline Sample phasor(double cycles) {
     return std::polar(1.F, static_cast<float>(2 * M_PI * (cycles - std::floor(cycles))));
 }
 
+inline double sinc(double x) { return x == 0 ? 1 : std::sin(M_PI * x) / (M_PI * x); }
+
 inline double cycles_of(Sample a) { return std::arg(a) / (2 * M_PI); }
 
 /*! Where a parabola through three equally spaced values peaks, from the middle one. */

@@ -8,6 +8,9 @@ namespace {
 
 constexpr int kSegmentSymbols = 128;
 
+/*! At a whole number of samples a symbol, the filters are only applied on samples. */
+int phase_bits(const Pulse& pulse) { return pulse.has_whole_sps() ? 0 : pulse.phase_bits(7); }
+
 /*! For the upper edge: the pulse's slope, mirrored and tapered. Its conjugate takes the lower. */
 std::complex<double> edge_response(double rolloff, double time) {
     constexpr int kPoints = 64;
@@ -25,12 +28,12 @@ std::complex<double> edge_response(double rolloff, double time) {
 TimingEstimator::TimingEstimator(const Pulse& pulse)
     : pulse_(pulse), stride_(static_cast<int>(1 / pulse.rolloff + 1e-9)),
       even_([&](double time) { return edge_response(pulse.rolloff, time).real(); }, pulse.reach(),
-            pulse.sps, 0),
+            pulse.sps, phase_bits(pulse)),
       odd_([&](double time) { return edge_response(pulse.rolloff, time).imag(); }, pulse.reach(),
-           pulse.sps, 0) {}
+           pulse.sps, phase_bits(pulse)) {}
 
 TimingEstimator::Clock TimingEstimator::estimate(const Sample* samples, double start, int symbols) {
-    const int sps = pulse_.sps;
+    const double sps = pulse_.sps;
     const int per_segment = kSegmentSymbols / stride_;
     const double origin = std::round(start);
     even_part_.resize(per_segment);

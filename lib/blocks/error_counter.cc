@@ -30,6 +30,12 @@ public:
         tally_.reset();
     }
 
+    bool start() override {
+        const std::lock_guard lock(mutex_);
+        tally_.align();
+        return true;
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& required) override { required = {1, 1}; }
 
     int general_work(int noutput_items, gr_vector_int& ninput_items,

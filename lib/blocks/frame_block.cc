@@ -7,14 +7,19 @@
 
 #include <algorithm>
 #include <cstring>
+#include <utility>
 
 namespace gr::ssbmd {
 
-void FrameBlock::Frame::mark_overflow() {
+void FrameBlock::Frame::mark(const char* key, const pmt::pmt_t& value) {
     gr::tag_t& tag = tags.emplace_back();
     tag.offset = 0;
-    tag.key = pmt::intern(tags::kOverflow);
-    tag.value = pmt::from_long(static_cast<long>(index));
+    tag.key = pmt::intern(key);
+    tag.value = value;
+}
+
+void FrameBlock::Frame::mark_overflow() {
+    mark(tags::kOverflow, pmt::from_long(static_cast<long>(index)));
 }
 
 FrameBlock::FrameBlock(int input_items, int output_items, Reports reports, int batch)
@@ -37,6 +42,14 @@ bool FrameBlock::check_topology(int /*inputs*/, int /*outputs*/) {
     return true;
 }
 
+/*! GNU Radio has emptied its buffers, also after an unlock, so the rest of a frame never comes. */
+bool FrameBlock::start() {
+    staged_items_ = 0;
+    frames_[0].tags.clear();
+    frames_[0].report = Dictionary();
+    return true;
+}
+
 void FrameBlock::forecast(int /*noutput_items*/, gr_vector_int& required) {
     required[0] = staged_items_ > 0 && input_ends_within(*this, 0) ? 0 : 1;
 }
@@ -48,29 +61,60 @@ int FrameBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
     const int count = std::min({ninput_items[0] / input_items_, noutput_items / output_items_,
                                 static_cast<int>(frames_.size())});
     if (staged_items_ == 0 && count > 0) {
-        for (int i = 0; i < count; ++i) {
-            frames_[i].input = input + i * staging_.size();
-            collect_tags(frames_[i], i * input_items_, input_items_, 0);
+        Slip slip;
+        int taken = 0;
+        for (; taken < count && slip.items == 0; ++taken) {
+            frames_[taken].input = input + taken * staging_.size();
+            collect_tags(frames_[taken], taken * input_items_, input_items_, 0);
+            slip = find_slip(frames_[taken]);
         }
-        emit(count, output_items[0]);
-        consume_each(count * input_items_);
-        return count * output_items_;
+        const int produced = emit_up_to_slip(taken, slip, output_items[0]);
+        consume_each(taken * input_items_);
+        return produced;
     }
 
     const int taken = std::min(ninput_items[0], input_items_ - staged_items_);
     std::memcpy(&staging_[staged_items_ * input_item_size_], input, taken * input_item_size_);
     collect_tags(frames_[0], 0, taken, staged_items_);
     staged_items_ += taken;
-    const bool complete = staged_items_ == input_items_ || input_ends_within(*this, taken);
-    if (complete) {
+    int produced = 0;
+    if (staged_items_ == input_items_ || input_ends_within(*this, taken)) {
         std::fill(staging_.data() + staged_items_ * input_item_size_,
                   staging_.data() + staging_.size(), 0);
-        staged_items_ = 0;
         frames_[0].input = staging_.data();
-        emit(1, output_items[0]);
+        const bool whole = std::exchange(staged_items_, 0) == input_items_;
+        const Slip slip = find_slip(frames_[0]);
+        produced = emit_up_to_slip(1, whole ? slip : Slip{}, output_items[0]);
     }
     consume_each(taken);
-    return complete ? output_items_ : 0;
+    return produced;
+}
+
+/*! Emits \p count frames, and stages what follows a slip in the last. \return the items made */
+int FrameBlock::emit_up_to_slip(int count, Slip slip, void* output) {
+    Frame& last = frames_[count - 1];
+    std::vector<gr::tag_t> later_tags;
+    if (slip.items > 0) {
+        const auto start = static_cast<uint64_t>(slip.items);
+        const auto later =
+            std::stable_partition(last.tags.begin(), last.tags.end(), [&](const gr::tag_t& tag) {
+                return tag.offset < start && !slip.extra;
+            });
+        later_tags.assign(later, last.tags.end());
+        last.tags.erase(later, last.tags.end());
+        for (gr::tag_t& tag : later_tags)
+            tag.offset -= std::min(tag.offset, start);
+    }
+    count -= slip.extra ? 1 : 0;
+    emit(count, output);
+    if (slip.items > 0) {
+        staged_items_ = input_items_ - slip.items;
+        std::memmove(staging_.data(), last.in<uint8_t>() + slip.items * input_item_size_,
+                     staged_items_ * input_item_size_);
+        last.report = Dictionary();
+        frames_[0].tags = std::move(later_tags);
+    }
+    return count * output_items_;
 }
 
 void FrameBlock::collect_tags(Frame& frame, int first, int count, int position) {

@@ -11,11 +11,12 @@ namespace gr::ssbmd {
  * A block that turns each frame of its one input into a frame of its one output.
  *
  * It works with any buffer sizes, fills a partial last frame with zeros, and moves each tag to the
- * same relative place in its frame.
+ * same relative place in its frame. Each start of the flowgraph begins with a new frame.
  */
 class FrameBlock : virtual public gr::block {
 public:
     bool check_topology(int inputs, int outputs) final;
+    bool start() override;
     void forecast(int noutput_items, gr_vector_int& required) final;
     int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
@@ -37,6 +38,8 @@ protected:
         T* out() const {
             return static_cast<T*>(output);
         }
+        /*! Tags the first item. */
+        void mark(const char* key, const pmt::pmt_t& value);
         void mark_overflow();
     };
 
@@ -45,12 +48,21 @@ protected:
     /*! \param batch how many frames the input buffer should hold, and the output buffer twice */
     FrameBlock(int input_items, int output_items, Reports reports = Reports::no, int batch = 2);
 
+    /*! The next frame starts this many items into a frame's worth of input. */
+    struct Slip {
+        int items = 0;
+        bool extra = false; //!< the items before it are dropped, not taken for a damaged frame
+    };
+
+    /*! For a block that can tell when its input is out of step. It sees each frame first. */
+    virtual Slip find_slip(Frame& /*frame*/) { return {}; }
     virtual void process(Frame& frame) = 0;
     /*! For a block whose process() only starts the work. */
     virtual void finish_frames() {}
 
 private:
     void collect_tags(Frame& frame, int first, int count, int position);
+    int emit_up_to_slip(int count, Slip slip, void* output);
     void emit(int count, void* output);
 
     int input_items_;

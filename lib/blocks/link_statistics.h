@@ -7,6 +7,16 @@
 
 namespace gr::ssbmd {
 
+/*! Adds when a frame came and, if its mode is known, that and how strong it was. */
+inline void describe_signal(const Reception& reception, Dictionary& entries) {
+    entries.set("sample", static_cast<uint64_t>(std::max<int64_t>(reception.first_sample, 0)));
+    if (reception.mode == nullptr)
+        return;
+    entries.set("mode", reception.mode->name());
+    entries.set("snr_db", -to_db(reception.channel.noise_variance));
+    entries.set("level_db", to_db(reception.channel.power));
+}
+
 /*! The receiver's statistics message. */
 class LinkStatistics {
 public:
@@ -21,11 +31,18 @@ public:
             return;
         }
         const Header& header = reception.acquisition.header;
+        // A damaged frame is put down to the sender that was heard last.
+        if (reception.outcome == Outcome::good && reception.payload.stream_id != sender_) {
+            if (good_ == 0 && bad_ > 0)
+                next_sequences_[reception.payload.stream_id] = next_sequences_[sender_];
+            sender_ = reception.payload.stream_id;
+        }
+        uint16_t& next = next_sequences_.try_emplace(sender_, header.sequence).first->second;
         // A step back, or a leap to 0, is a transmitter that has started again.
-        const auto skipped = static_cast<int16_t>(header.sequence - next_sequence_);
-        if (good_ + bad_ > 0 && skipped > 0 && (header.sequence != 0 || skipped < 64))
+        const auto skipped = static_cast<int16_t>(header.sequence - next);
+        if (skipped > 0 && (header.sequence != 0 || skipped < 64))
             missing_ += skipped;
-        next_sequence_ = header.sequence + 1;
+        next = header.sequence + 1;
         ++(reception.outcome == Outcome::good ? good_ : bad_);
 
         Dictionary entries;
@@ -34,13 +51,11 @@ public:
         entries.set("sequence", int{header.sequence})
             .set("version", int{header.version})
             .set("mode_number", int{header.mode_number});
-        entries.set("sample", static_cast<uint64_t>(std::max<int64_t>(reception.first_sample, 0)));
+        describe_signal(reception, entries);
         entries.set("inverted", reception.acquisition.carrier.inverted);
         if (reception.mode != nullptr) {
             const ChannelEstimate& channel = reception.channel;
-            entries.set("mode", reception.mode->name()).set("iterations", reception.iterations);
-            entries.set("snr_db", -to_db(channel.noise_variance))
-                .set("level_db", to_db(channel.power));
+            entries.set("iterations", reception.iterations);
             entries.set("frequency_offset", channel.frequency)
                 .set("clock_offset_ppm", 1e6 * channel.clock_offset);
         }
@@ -58,7 +73,8 @@ private:
     uint64_t good_ = 0;
     uint64_t bad_ = 0;
     uint64_t missing_ = 0;
-    uint16_t next_sequence_ = 0;
+    uint16_t sender_ = 0;
+    std::map<uint16_t, uint16_t> next_sequences_; // by stream id
     pmt::pmt_t message_;
 };
 

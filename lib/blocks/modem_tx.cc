@@ -7,24 +7,50 @@
 #include "blocks/ports.h"
 #include "support/require.h"
 
-#include <atomic>
 #include <chrono>
 #include <mutex>
 
 namespace gr::ssbmd {
 namespace {
 
+constexpr int kMaxBurstFrames = 16;
+/*! A burst ends before it has more samples, unless one frame has. */
+constexpr int kMaxBurstSamples = 1 << 22;
+/*! Of 2-ASK and a 64800-bit code, with the tail. */
+constexpr int kLongestFrameSymbols = 33600;
+constexpr size_t kStreamBytes = size_t{kMaxBurstFrames + 1} * 64800 / 8;
+constexpr long kRoomyBuffer = 1 << 16;
+constexpr long kDefaultBuffer = 8192; // GNU Radio's, for complex samples
+/*! A backlog is reported at this many seconds, and again at each doubling. */
+constexpr double kFirstBacklogWarning = 1;
+
+double seconds_now() {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch())
+        .count();
+}
+
+struct Schedule {
+    Transmission transmission;
+    double timeout;   // seconds
+    double max_delay; // seconds; infinite for none
+    int padding;
+};
+
 class ModemTxBlock final : public modem_tx {
 public:
-    ModemTxBlock(const Mode& mode, const Pulse& pulse, double level, Transmission transmission,
-                 double timeout_ms, int padding, int stream_id)
+    ModemTxBlock(Modulator modulator, const Pulse& pulse, const Schedule& schedule, Outbox outbox,
+                 const std::vector<Mode>& modes)
         : gr::block("modem_tx", gr::io_signature::make(0, 1, 1), symbol_stream(true)),
-          transmission_(transmission), timeout_(in_range("timeout_ms", timeout_ms, 0.0, 1e9)),
-          padding_(in_range("padding", padding, 0, 1 << 24)),
-          outbox_(in_range("stream_id", stream_id, 0, UINT16_MAX)), modulator_(mode, pulse, level) {
+          pulse_(pulse), schedule_(schedule), outbox_(std::move(outbox)),
+          modulator_(std::move(modulator)) {
+        for (const Mode& mode : modes)
+            remember(mode);
+        remember(modulator_.mode());
         set_tag_propagation_policy(TPP_DONT);
-        set_min_output_buffer(0, 1 << 16);
-        set_blkd_input_timer_value(static_cast<unsigned>(std::clamp(timeout_ms / 4, 1.0, 50.0)));
+        size_output_buffer();
+        set_blkd_input_timer_value(
+            static_cast<unsigned>(std::clamp(1e3 * schedule.timeout / 4, 1.0, 50.0)));
+        message_port_register_out(stats_port_);
         for (const char* port : {"pdus", "mode"})
             message_port_register_in(pmt::intern(port));
         set_msg_handler(pmt::intern("pdus"),
@@ -35,6 +61,7 @@ public:
 
     void set_mode(const Mode& mode) override {
         const std::lock_guard lock(mutex_);
+        remember(mode);
         modulator_.set_mode(mode);
     }
 
@@ -48,29 +75,36 @@ public:
         modulator_.set_level(level);
     }
 
-    uint64_t frames_sent() const override { return frames_sent_; }
-    uint64_t frames_overflowed() const override { return frames_overflowed_; }
-    uint64_t pdus_dropped() const override { return pdus_dropped_; }
+    uint64_t frames_sent() const override { return count_of("frames_sent"); }
+    uint64_t frames_overflowed() const override { return count_of("frames_overflowed"); }
+    uint64_t pdus_dropped() const override { return count_of("pdus_dropped"); }
+
+    pmt::pmt_t statistics() const override {
+        const std::lock_guard lock(mutex_);
+        return report();
+    }
 
     bool check_topology(int /*inputs*/, int /*outputs*/) override {
-        forget_buffer_size(*this);
+        if (!limits_buffer_)
+            forget_buffer_size(*this);
         return true;
     }
 
+    /*! GNU Radio has emptied its buffers and counts items from 0, also after an unlock. */
     bool start() override {
-        if (ended_ && outbox_.empty()) {
-            ended_ = false;
-            outbox_.begin_again();
-        }
+        const std::lock_guard lock(mutex_);
+        outbox_.begin_again();
+        modulator_.clear();
+        tags_.clear();
+        ended_ = on_air_ = false;
         return true;
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override {
         const std::lock_guard lock(mutex_);
+        const bool has_work = modulator_.available() > 0 || frame_is_due() || ended_;
         if (!required.empty())
-            required[0] =
-                !samples_.empty() || frame_is_due() || ended_ || input_ends_within(*this, 0) ? 0
-                                                                                             : 1;
+            required[0] = has_work || input_ends_within(*this, 0) ? 0 : 1;
     }
 
     int general_work(int noutput_items, gr_vector_int& ninput_items,
@@ -80,9 +114,9 @@ public:
             ended_ = finished(); // the source of the PDUs has ended
         else
             take_stream(static_cast<const uint8_t*>(input[0]), ninput_items[0]);
-        if (samples_.empty())
+        if (modulator_.available() == 0 && !holds_back())
             modulate();
-        const size_t count = samples_.pop(static_cast<Sample*>(output[0]), noutput_items);
+        const size_t count = modulator_.read(static_cast<Sample*>(output[0]), noutput_items);
         for (; !tags_.empty() && tags_.front().offset < nitems_written(0) + count;
              tags_.pop_front())
             add_item_tag(0, tags_.front());
@@ -90,89 +124,195 @@ public:
     }
 
 private:
-    using Clock = std::chrono::steady_clock;
-    static constexpr int kMaxBurstFrames = 16;
-    static constexpr size_t kStreamBytes = size_t{kMaxBurstFrames + 1} * 64800 / 8;
+    bool sends(Transmission transmission) const { return schedule_.transmission == transmission; }
+    size_t capacity() const { return air_frame_bytes(modulator_.mode()); }
+
+    void size_output_buffer() {
+        long size = kRoomyBuffer;
+        if (sends(Transmission::bursts)) { // a tagged-stream block wants a burst all at once
+            const long longest = pulse_.samples(kLongestFrameSymbols);
+            size = std::clamp<long>(kMaxBurstSamples, longest, kMaxBurstFrames * longest) +
+                   longest / kMaxBurstFrames + schedule_.padding;
+        } else if (sends(Transmission::continuous)) {
+            // A packet queues behind the idle frames in the buffer, so that holds less than the
+            // shortest frame of this code length: one of 64-ASK.
+            constexpr int kMostBitsPerSymbol = 12;
+            size = std::min<long>(size,
+                                  pulse_.samples(static_cast<double>(modulator_.mode().code().n()) /
+                                                 kMostBitsPerSymbol));
+        }
+        limits_buffer_ = size < kDefaultBuffer;
+        if (limits_buffer_)
+            set_max_output_buffer(0, size);
+        else
+            set_min_output_buffer(0, size);
+    }
 
     void take_stream(const uint8_t* bytes, int available) {
-        const auto count =
+        if (outbox_.stream_is_ending())
+            return;
+        auto count =
             static_cast<int>(std::min<size_t>(available, kStreamBytes - outbox_.stream_bytes()));
+        get_tags_in_window(found_tags_, 0, 0, count, end_key_);
+        for (const gr::tag_t& tag : found_tags_)
+            count = std::min(count, static_cast<int>(tag.offset - nitems_read(0)) + 1);
         if (outbox_.empty())
-            waiting_since_ = Clock::now();
+            waiting_since_ = seconds_now();
         outbox_.add_stream(bytes, count);
-        if (!ended_ && input_ends_within(*this, count)) {
-            ended_ = true;
+        ended_ = ended_ || input_ends_within(*this, count);
+        if (!found_tags_.empty() || (ended_ && !outbox_.stream_has_ended()))
             outbox_.end_stream();
-        }
         consume_each(count);
     }
 
-    void take_pdu(const pmt::pmt_t& vector) {
-        size_t size = 0;
-        const uint8_t* bytes =
-            pmt::is_u8vector(vector) ? pmt::u8vector_elements(vector, size) : nullptr;
-        const std::string fault =
-            !pmt::is_u8vector(vector) ? "it is not a vector of bytes"
-            : size > kMaxPacketBytes
-                ? text("it has ", size, " bytes; the limit is ", kMaxPacketBytes)
-            : outbox_.packet_bytes() + size > kMaxQueuedBytes
-                ? text("the queue of ", kMaxQueuedBytes, " bytes is full")
-                : "";
-        if (!fault.empty()) {
-            if (const uint64_t count = ++pdus_dropped_; count < 10 || (count & (count - 1)) == 0)
-                d_logger->error("dropped a PDU ({} so far): {}", count, fault);
-            return;
-        }
+    void take_pdu(const pmt::pmt_t& value) {
+        const std::string text = pmt::is_symbol(value) ? pmt::symbol_to_string(value) : "";
+        size_t size = text.size();
+        const uint8_t* bytes = pmt::is_u8vector(value)
+                                   ? pmt::u8vector_elements(value, size)
+                                   : reinterpret_cast<const uint8_t*>(text.data());
+        const std::lock_guard lock(mutex_);
+        if (!pmt::is_u8vector(value) && !pmt::is_symbol(value))
+            return refuse_pdu("it is neither a vector of bytes nor text");
+        if (size > kMaxPacketBytes)
+            return refuse_pdu(
+                ssbmd::text("it has ", size, " bytes; the limit is ", kMaxPacketBytes));
+        if (outbox_.packets().queued_bytes() + size > kMaxQueuedBytes)
+            return refuse_pdu(ssbmd::text("the queue of ", kMaxQueuedBytes, " bytes is full"));
         if (outbox_.empty())
-            waiting_since_ = Clock::now();
-        outbox_.add_packet(bytes, size);
+            waiting_since_ = seconds_now();
+        outbox_.packets().push(bytes, size, seconds_now());
+    }
+
+    void refuse_pdu(const std::string& cause) {
+        if (const uint64_t count = ++pdus_refused_; count < 10 || (count & (count - 1)) == 0)
+            d_logger->error("dropped a PDU ({} so far): {}", count, cause);
+    }
+
+    void remember(const Mode& mode) {
+        air_frame_bytes(mode); // refuses a mode that has no room for a payload
+        known_modes_.insert_or_assign(mode.name(), mode);
+    }
+
+    /*! The name may have come over the air, so it is never taken for a path. */
+    Mode mode_named(const std::string& name) const {
+        const std::lock_guard lock(mutex_);
+        const auto known = known_modes_.find(name);
+        const std::vector<std::string> presets = Mode::presets();
+        const bool is_preset = std::find(presets.begin(), presets.end(), name) != presets.end();
+        return known != known_modes_.end() && !is_preset ? known->second : Mode::preset(name);
     }
 
     void take_mode(const pmt::pmt_t& value) {
         try {
             require(pmt::is_symbol(value), "it must be a string");
             const std::string name = pmt::symbol_to_string(value);
-            set_mode(name.rfind('{', 0) == 0 ? Mode::from_json(name) : Mode(name));
+            const Mode mode = name.rfind('{', 0) == 0 ? Mode::from_json(name) : mode_named(name);
+            const std::lock_guard lock(mutex_);
+            modulator_.set_mode(mode);
         } catch (const std::invalid_argument& error) {
             d_logger->error("ignoring a mode message: {}", error.what());
         }
     }
 
-    size_t capacity() const { return air_frame_bytes(modulator_.mode()); }
-
     bool frame_is_due() const {
         if (outbox_.empty())
-            return transmission_ == Transmission::continuous && !ended_;
-        return transmission_ == Transmission::continuous || ended_ || outbox_.fills(capacity()) ||
-               Clock::now() - waiting_since_ >= timeout_;
+            return sends(Transmission::continuous) && !ended_;
+        return sends(Transmission::continuous) || ended_ || outbox_.fills(capacity()) ||
+               (sends(Transmission::bursts) && outbox_.packets().within_packet()) ||
+               seconds_now() - waiting_since_ >= schedule_.timeout;
+    }
+
+    /*! Under a limit on the delay, PDUs wait in the outbox, where they can expire. */
+    bool holds_back() {
+        if (!std::isfinite(schedule_.max_delay) || sends(Transmission::continuous) || ended_)
+            return false;
+        const gr::buffer_sptr buffer = detail()->output(0);
+        const gr::thread::scoped_lock lock(*buffer->mutex());
+        const auto unread =
+            static_cast<int64_t>(buffer->nitems_written() - buffer->reader(0)->nitems_read());
+        return unread > pulse_.samples(air_frame_symbols(modulator_.mode()));
+    }
+
+    int burst_frames() const {
+        const int frame = pulse_.samples(air_frame_symbols(modulator_.mode()));
+        return std::clamp(kMaxBurstSamples / frame, 1, kMaxBurstFrames);
     }
 
     void modulate() {
-        const bool bursts = transmission_ == Transmission::bursts;
-        for (int frames = 0; frames < (bursts ? kMaxBurstFrames : 1) && frame_is_due(); ++frames) {
-            const uint64_t start = nitems_written(0) + samples_.size();
-            if (!modulator_.add_frame(outbox_.take(capacity()), samples_)) {
-                add_tag(start, tags::kOverflow, pmt::from_long(static_cast<long>(frames_sent_)));
-                ++frames_overflowed_;
-            }
-            ++frames_sent_;
-            on_air_ = true;
+        const bool bursts = sends(Transmission::bursts);
+        const int most = bursts ? burst_frames() : 1;
+        watch_backlog();
+        for (int frames = 0; frames < most && frame_is_due(); ++frames) {
+            // A packet that would not end within this burst waits for the next.
+            const PacketSegmenter& packets = outbox_.packets();
+            if (frames > 0 && !packets.within_packet() &&
+                !packets.oldest_fits(capacity(), most - frames))
+                break;
+            add_frame(bursts ? most - frames - 1 : static_cast<int>(kMaxPacketBytes));
         }
-        if (!samples_.empty())
-            waiting_since_ = Clock::now();
+        if (modulator_.available() > 0) {
+            waiting_since_ = seconds_now();
+            if (!pmt::is_null(message_subscribers(stats_port_)))
+                message_port_pub(stats_port_, report());
+        }
         if (on_air_ && (bursts || (outbox_.empty() && !frame_is_due()))) {
-            modulator_.add_tail(padding_, samples_);
+            modulator_.add_tail(schedule_.padding);
             on_air_ = false;
             if (bursts)
                 tag_burst();
         }
     }
 
+    void add_frame(int later_frames) {
+        const uint64_t start = nitems_written(0) + modulator_.available();
+        if (!modulator_.add_frame(outbox_.take(capacity(), later_frames))) {
+            add_tag(start, tags::kOverflow, pmt::from_long(static_cast<long>(frames_sent_)));
+            ++frames_overflowed_;
+        }
+        ++frames_sent_;
+        on_air_ = true;
+    }
+
+    double backlog_seconds() const {
+        const PacketSegmenter& packets = outbox_.packets();
+        return packets.queued_bytes() == 0 ? 0 : seconds_now() - packets.oldest_time();
+    }
+
+    void watch_backlog() {
+        PacketSegmenter& packets = outbox_.packets();
+        packets.expire_before(seconds_now() - schedule_.max_delay);
+        if (packets.dropped() >= next_drop_warning_) {
+            d_logger->warn("{} PDUs so far were dropped while they waited", packets.dropped());
+            next_drop_warning_ = 8 * packets.dropped();
+        }
+        const double backlog = backlog_seconds();
+        if (packets.queued_bytes() == 0) {
+            next_backlog_warning_ = kFirstBacklogWarning;
+        } else if (backlog > next_backlog_warning_ + schedule_.timeout &&
+                   !std::isfinite(schedule_.max_delay)) {
+            d_logger->warn("PDUs come faster than the link sends them: {} bytes wait, for up to "
+                           "{:.1f} s. Send less, take a faster mode, or set max_delay_ms",
+                           packets.queued_bytes(), backlog);
+            next_backlog_warning_ = 2 * backlog;
+        }
+    }
+
+    pmt::pmt_t report() const {
+        Dictionary entries;
+        entries.set("frames_sent", frames_sent_).set("frames_overflowed", frames_overflowed_);
+        entries.set("pdus_dropped", pdus_refused_ + outbox_.packets().dropped());
+        entries.set("backlog_bytes", uint64_t{outbox_.packets().queued_bytes()});
+        return entries.set("backlog_ms", 1e3 * backlog_seconds()).pmt();
+    }
+
+    uint64_t count_of(const char* key) const { return pmt::to_long(entry_of(statistics(), key)); }
+
     void tag_burst() {
+        const size_t length = modulator_.available();
         add_tag(nitems_written(0), "tx_sob", pmt::PMT_T);
-        add_tag(nitems_written(0), tags::kLength,
-                pmt::from_long(static_cast<long>(samples_.size())));
-        add_tag(nitems_written(0) + samples_.size() - 1, "tx_eob", pmt::PMT_T);
+        add_tag(nitems_written(0), tags::kLength, pmt::from_long(static_cast<long>(length)));
+        add_tag(nitems_written(0) + length - 1, "tx_eob", pmt::PMT_T);
     }
 
     void add_tag(uint64_t offset, const char* key, const pmt::pmt_t& value) {
@@ -184,29 +324,43 @@ private:
                      tag);
     }
 
-    Transmission transmission_;
-    std::chrono::duration<double, std::milli> timeout_;
-    int padding_;
+    Pulse pulse_;
+    Schedule schedule_;
+    bool limits_buffer_ = false;
+    pmt::pmt_t stats_port_ = pmt::intern("stats");
+    pmt::pmt_t end_key_ = pmt::intern(tags::kStreamEnd);
+    mutable std::mutex mutex_; // for the rest
     Outbox outbox_;
-    mutable std::mutex mutex_; // for the modulator
     Modulator modulator_;
-    Fifo<Sample> samples_;
+    std::map<std::string, Mode> known_modes_;
     std::deque<gr::tag_t> tags_;
-    Clock::time_point waiting_since_;
+    std::vector<gr::tag_t> found_tags_;
+    double waiting_since_ = 0;
+    double next_backlog_warning_ = kFirstBacklogWarning;
+    uint64_t next_drop_warning_ = 1;
     bool on_air_ = false;
     bool ended_ = false;
-    std::atomic<uint64_t> frames_sent_{0};
-    std::atomic<uint64_t> frames_overflowed_{0};
-    std::atomic<uint64_t> pdus_dropped_{0};
+    uint64_t frames_sent_ = 0;
+    uint64_t frames_overflowed_ = 0;
+    uint64_t pdus_refused_ = 0;
 };
 
 } // namespace
 
-modem_tx::sptr modem_tx::make(const Mode& mode, int sps, double rolloff, double level,
+modem_tx::sptr modem_tx::make(const Mode& mode, double sps, double rolloff, double level,
                               Transmission transmission, double timeout_ms, int padding,
-                              int stream_id) {
-    return gnuradio::make_block_sptr<ModemTxBlock>(mode, Pulse(sps, rolloff), level, transmission,
-                                                   timeout_ms, padding, stream_id);
+                              int stream_id, double offset, double max_delay_ms,
+                              const std::vector<Mode>& modes, bool digest) {
+    const Pulse pulse(sps, rolloff);
+    const double max_delay =
+        in_range("max_delay_ms", max_delay_ms, 0.0, 1e9) > 0 ? max_delay_ms / 1e3 : HUGE_VAL;
+    // A PDU must not expire while it only waits for company.
+    const double timeout =
+        std::min(in_range("timeout_ms", timeout_ms, 0.0, 1e9) / 1e3, max_delay / 2);
+    return gnuradio::make_block_sptr<ModemTxBlock>(
+        Modulator(mode, pulse, offset, level), pulse,
+        Schedule{transmission, timeout, max_delay, in_range("padding", padding, 0, 1 << 24)},
+        Outbox(in_range("stream_id", stream_id, 0, UINT16_MAX), digest), modes);
 }
 
 } // namespace gr::ssbmd

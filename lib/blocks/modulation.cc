@@ -5,10 +5,12 @@
 #include <gnuradio/ssbmd/tags.h>
 
 #include "blocks/frame_block.h"
+#include "link/frame_aligner.h"
 #include "support/decibel.h"
 #include "support/require.h"
 
 #include <atomic>
+#include <cstring>
 
 namespace gr::ssbmd {
 namespace {
@@ -23,6 +25,12 @@ public:
 private:
     void process(Frame& frame) override {
         constellation_.map(frame.in<uint8_t>(), symbols_, frame.out<float>());
+        const FrameAligner::Signs signs = FrameAligner::signs_of(frame.out<float>());
+        Dictionary start;
+        start.set("index", frame.index)
+            .set("signs",
+                 pmt::init_u8vector(sizeof signs, reinterpret_cast<const uint8_t*>(signs.data())));
+        frame.mark(tags::kFrameStart, start.pmt());
     }
 
     Constellation constellation_;
@@ -54,7 +62,8 @@ public:
           FrameBlock(mode.symbols() / floats_per_item(complex), mode.code().n(), Reports::yes,
                      llr_batch(steps)),
           kernel_(mode.constellation(complex), settings),
-          estimator_(kernel_.constellation(), settings.quantizer_bits), symbols_(mode.symbols()) {
+          estimator_(kernel_.constellation(), settings.quantizer_bits), symbols_(mode.symbols()),
+          floats_per_item_(floats_per_item(complex)), aligner_(symbols_, floats_per_item_) {
         if (steps)
             step_kernel_.emplace(kernel_.constellation(), settings.quantizer_bits);
         set_noise_variance(noise_variance);
@@ -62,6 +71,11 @@ public:
         set_msg_handler(variance_key_, [this](const pmt::pmt_t& message) {
             take_variance(message_value(message));
         });
+    }
+
+    bool start() override {
+        aligner_.clear();
+        return FrameBlock::start();
     }
 
     void set_noise_variance(double noise_variance) override {
@@ -81,6 +95,30 @@ private:
                            pmt::write_string(value));
     }
 
+    /*! \return whether \p tag announces a frame */
+    bool take_frame_start(const gr::tag_t& tag) {
+        if (!pmt::eq(tag.key, start_key_))
+            return false;
+        const pmt::pmt_t index = entry_of(tag.value, "index");
+        const pmt::pmt_t bytes = entry_of(tag.value, "signs");
+        FrameAligner::Signs signs{};
+        if (pmt::is_integer(index) && pmt::is_u8vector(bytes) &&
+            pmt::length(bytes) == sizeof signs) {
+            std::memcpy(signs.data(), pmt::blob_data(bytes), sizeof signs);
+            aligner_.announce(pmt::to_long(index), signs);
+        }
+        return true;
+    }
+
+    Slip find_slip(Frame& frame) override {
+        frame.tags.erase(
+            std::remove_if(frame.tags.begin(), frame.tags.end(),
+                           [this](const gr::tag_t& tag) { return take_frame_start(tag); }),
+            frame.tags.end());
+        const FrameAligner::Slip slip = aligner_.check(frame.in<float>());
+        return {slip.symbols / floats_per_item_, slip.extra};
+    }
+
     void process(Frame& frame) override {
         for (const gr::tag_t& tag : frame.tags)
             if (pmt::eq(tag.key, variance_key_))
@@ -98,8 +136,11 @@ private:
     SoftDemapper kernel_;
     NoiseEstimator estimator_;
     int symbols_;
+    int floats_per_item_;
+    FrameAligner aligner_;
     std::optional<StepDemapper> step_kernel_;
     std::atomic<double> noise_variance_{0};
+    pmt::pmt_t start_key_ = pmt::intern(tags::kFrameStart);
     pmt::pmt_t variance_key_ = pmt::intern(tags::kNoiseVariance);
 };
 

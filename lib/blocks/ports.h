@@ -48,7 +48,8 @@ inline bool input_ends_within(const gr::block& block, int items) {
  * check_topology().
  */
 inline void forget_buffer_size(gr::block& block) {
-    const long size = block.detail() ? block.detail()->output(0)->bufsize() : 0;
+    const long size =
+        block.detail() && block.detail()->noutputs() > 0 ? block.detail()->output(0)->bufsize() : 0;
     if (size == block.max_output_buffer(0) && size >= block.min_output_buffer(0))
         block.set_max_output_buffer(0, -1);
 }
@@ -62,6 +63,11 @@ inline std::optional<double> as_number(const pmt::pmt_t& value) {
     if (pmt::is_real(value) || pmt::is_integer(value))
         return pmt::to_double(value);
     return std::nullopt;
+}
+
+inline pmt::pmt_t entry_of(const pmt::pmt_t& dictionary, const char* key) {
+    return pmt::is_dict(dictionary) ? pmt::dict_ref(dictionary, pmt::intern(key), pmt::PMT_NIL)
+                                    : pmt::PMT_NIL;
 }
 
 /*! A PMT dictionary, made from plain values. */
@@ -80,6 +86,7 @@ public:
     const pmt::pmt_t& pmt() const { return entries_; }
 
 private:
+    static pmt::pmt_t convert(const pmt::pmt_t& value) { return value; }
     static pmt::pmt_t convert(bool value) { return pmt::from_bool(value); }
     static pmt::pmt_t convert(int value) { return pmt::from_long(value); }
     static pmt::pmt_t convert(uint64_t value) { return pmt::from_long(static_cast<long>(value)); }

@@ -38,6 +38,12 @@ public:
         return ended;
     }
 
+    /*! The next bit is the first of a frame. */
+    void align() {
+        if (position_ > 0)
+            end_frame();
+    }
+
     /*! Since the last reset, with the frame in progress. */
     Counts total() const { return plus(finished_, {current_bits_, current_errors_}, 1); }
     const Counts& recent() const { return window_ == 0 ? finished_ : recent_; }

@@ -12,6 +12,7 @@ class Fifo {
 public:
     size_t size() const { return end_ - begin_; }
     bool empty() const { return size() == 0; }
+    T* data() { return storage_.data() + begin_; }
     const T* data() const { return storage_.data() + begin_; }
 
     /*! Appends \p count items of any value. \return the first, to be filled */
@@ -28,7 +29,9 @@ public:
     }
 
     void push(const T* items, size_t count) { std::copy_n(items, count, extend(count)); }
+    void push_zeros(size_t count) { std::fill_n(extend(count), count, T{}); }
     void drop(size_t count) { begin_ += count; }
+    void clear() { drop(size()); }
 
     /*! Moves up to \p count items to \p out. \return how many */
     size_t pop(T* out, size_t count) {

@@ -246,13 +246,17 @@ class modem_tx(gr.basic_block):
     def __init__(
         self,
         mode: _Mode = "ss-bmd",
-        sps: int = 2,
+        sps: float = 2,
         rolloff: float = 0.2,
         level: float = 0.2,
         transmission: Transmission = ...,
         timeout_ms: float = 100,
         padding: int = 0,
         stream_id: int = 0,
+        offset: float = 0,
+        max_delay_ms: float = 0,
+        modes: _Mode | Iterable[_Mode] = (),
+        digest: bool = False,
     ) -> None: ...
     def set_mode(self, mode: _Mode) -> None: ...
     def mode(self) -> Mode: ...
@@ -260,11 +264,19 @@ class modem_tx(gr.basic_block):
     def frames_sent(self) -> int: ...
     def frames_overflowed(self) -> int: ...
     def pdus_dropped(self) -> int: ...
+    def statistics(self) -> dict[str, Any]: ...
+
+class StreamEnd:
+    stream_id: int
+    size: int
+    position: int
+    unbroken: bool
+    digest: bytes | None
 
 class modem_rx(gr.basic_block):
     def __init__(
         self,
-        sps: int = 2,
+        sps: float = 2,
         rolloff: float = 0.2,
         modes: _Mode | Iterable[_Mode] = (),
         max_iterations: int = 100,
@@ -272,7 +284,10 @@ class modem_rx(gr.basic_block):
         give_up: bool = True,
         margin_db: float = 0.5,
         hysteresis_db: float = 0.3,
+        offset: float = 0,
+        sample_rate: float = 0,
     ) -> None: ...
     def statistics(self) -> dict[str, Any]: ...
     def stream_size(self, stream_id: int) -> int | None: ...
     def first_stream(self) -> int | None: ...
+    def take_stream_ends(self) -> list[StreamEnd]: ...

@@ -53,7 +53,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
                          payload)) {
             check(static_cast<int>(payload.data.size()) <= air_frame_bytes(mode),
                   "the data fits the frame");
-            assembler.take(payload, [](const std::vector<uint8_t>& packet) {
+            assembler.take(header, payload, [](const std::vector<uint8_t>& packet) {
                 check(packet.size() <= kMaxPacketBytes, "a packet is bounded");
             });
         }

@@ -11,13 +11,14 @@ using namespace gr::ssbmd;
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     static const Pulse pulse(2, kDefaultRolloff);
     static const Payload sent{Payload::Kind::stream, true, 1, 2, random_bytes(50)};
-    static AirReceiver receiver(pulse, {}, {3}, 1);
+    static AirReceiver receiver(pulse, 0, {}, {3}, 1);
     static const Samples frame = [] {
-        Modulator modulator("pas-short-5.00", pulse, kDefaultLevel);
-        Fifo<Sample> samples;
-        modulator.add_frame(sent, samples);
-        modulator.add_tail(0, samples);
-        return Samples(samples.data(), samples.data() + samples.size());
+        Modulator modulator("pas-short-5.00", pulse, 0, kDefaultLevel);
+        modulator.add_frame(sent);
+        modulator.add_tail(0);
+        Samples samples(modulator.available());
+        modulator.read(samples.data(), samples.size());
+        return samples;
     }();
 
     Samples samples = frame;

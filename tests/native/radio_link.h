@@ -11,8 +11,8 @@ namespace gr::ssbmd {
 class RadioLink {
 public:
     explicit RadioLink(int threads)
-        : modulator_(Mode(), Pulse(2, kDefaultRolloff), kDefaultLevel),
-          receiver_(Pulse(2, kDefaultRolloff), {}, {}, threads) {
+        : modulator_(Mode(), Pulse(2, kDefaultRolloff), 0, kDefaultLevel),
+          receiver_(Pulse(2, kDefaultRolloff), 0, {}, {}, threads) {
         payload_.kind = Payload::Kind::stream;
         payload_.data = random_bytes(100);
     }
@@ -21,13 +21,13 @@ public:
 
     void send(int frames) {
         for (int i = 0; i < frames; ++i, ++payload_.offset) {
-            modulator_.add_frame(payload_, samples_);
+            modulator_.add_frame(payload_);
             pass_on();
         }
     }
 
     void finish() {
-        modulator_.add_tail(0, samples_);
+        modulator_.add_tail(0);
         pass_on();
         receiver_.finish();
         collect(true);
@@ -36,8 +36,8 @@ public:
 
 private:
     void pass_on() {
-        receiver_.push(samples_.data(), samples_.size());
-        samples_.drop(samples_.size());
+        samples_.resize(modulator_.available());
+        receiver_.push(samples_.data(), modulator_.read(samples_.data(), samples_.size()));
         collect(false);
     }
 
@@ -52,7 +52,7 @@ private:
     Modulator modulator_;
     AirReceiver receiver_;
     Payload payload_;
-    Fifo<Sample> samples_;
+    Samples samples_;
     uint64_t received_ = 0;
 };
 

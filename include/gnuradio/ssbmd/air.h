@@ -3,6 +3,8 @@
 
 #include <gnuradio/ssbmd/mode.h>
 
+#include <array>
+
 /*! \file
  * Facts about the radio frame, which docs/air-format.md specifies.
  */
@@ -14,6 +16,9 @@ constexpr double kDefaultRolloff = 0.2;
 /*! The RMS amplitude of the transmitted samples. I or Q reach 1 at seven standard deviations. */
 constexpr double kDefaultLevel = 0.2;
 constexpr size_t kMaxPacketBytes = size_t{1} << 20;
+
+/*! The SHA-256 of all bytes of a stream. */
+using Digest = std::array<uint8_t, 32>;
 
 /*! The complex symbols of a radio frame, with preamble, header and pilots. */
 SSBMD_API int air_frame_symbols(const Mode& mode);

@@ -16,10 +16,15 @@ enum class Transmission {
 /*!
  * \brief Bytes or PDUs to pulse-shaped radio frames.
  *
- * The stream input is optional. The port `pdus` takes packets of up to kMaxPacketBytes; small ones
- * share a frame and large ones span frames. A PDU that is too large, is not bytes, or finds
- * kMaxQueuedBytes waiting is dropped, logged and counted. The port `mode` takes a preset's name, a
- * mode file's path or its text. When the stream ends, the last frame says so.
+ * The stream input is optional. The port `pdus` takes packets of up to kMaxPacketBytes, or text,
+ * which is sent as UTF-8; small ones share a frame and large ones span frames. A PDU that is too
+ * large, is neither, finds kMaxQueuedBytes waiting or waits too long is dropped, logged and
+ * counted. The port `mode` takes the name of a preset or of a mode that the block has been given,
+ * or the text of a mode file; it never opens a file. The port `stats` publishes statistics() after
+ * each frame or burst. When the stream ends, the last frame says so.
+ *
+ * Each start of the flowgraph begins afresh: a stream that was under way has lost bytes in
+ * GNU Radio's buffers, so what follows gets the next stream id.
  */
 class SSBMD_API modem_tx : virtual public gr::block {
 public:
@@ -27,17 +32,22 @@ public:
     static constexpr size_t kMaxQueuedBytes = size_t{64} << 20;
 
     /*!
-     * \param sps samples per symbol, 2 to 16
+     * \param sps samples per symbol, any number from 2 to 256
      * \param rolloff 0.05 to 1
      * \param level the RMS amplitude; up to 0.25, I and Q stay within plus and minus 1
      * \param timeout_ms how long a part-filled frame waits for more data
      * \param padding zero samples after each burst and at the end, to flush a radio's buffer
      * \param stream_id 0 to 65535; lets a receiver tell this transmission from others
+     * \param offset the signal's centre in cycles a sample, -0.5 to 0.5
+     * \param max_delay_ms drops the PDUs that have waited longer; 0 never does
+     * \param modes the custom modes that the port `mode` may name
+     * \param digest end the stream with its length and SHA-256
      */
-    static sptr make(const Mode& mode = {}, int sps = 2, double rolloff = kDefaultRolloff,
+    static sptr make(const Mode& mode = {}, double sps = 2, double rolloff = kDefaultRolloff,
                      double level = kDefaultLevel,
                      Transmission transmission = Transmission::gapless, double timeout_ms = 100,
-                     int padding = 0, int stream_id = 0);
+                     int padding = 0, int stream_id = 0, double offset = 0, double max_delay_ms = 0,
+                     const std::vector<Mode>& modes = {}, bool digest = false);
 
     /*! From the next frame on. */
     virtual void set_mode(const Mode& mode) = 0;
@@ -47,6 +57,9 @@ public:
     /*! The frames that were lost because an arithmetic matcher overflowed. */
     virtual uint64_t frames_overflowed() const = 0;
     virtual uint64_t pdus_dropped() const = 0;
+    /*! A dictionary of the three counts, and of `backlog_bytes` and `backlog_ms` of waiting PDUs.
+     */
+    virtual pmt::pmt_t statistics() const = 0;
 };
 
 } // namespace gr::ssbmd

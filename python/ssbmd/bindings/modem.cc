@@ -7,14 +7,39 @@
 namespace gr::ssbmd::bindings {
 namespace {
 
-modem_rx::sptr make_receiver(int sps, double rolloff, const py::object& modes, int max_iterations,
-                             int threads, bool give_up, double margin_db, double hysteresis_db) {
+/*! One mode, or any number of them. */
+std::vector<Mode> as_modes(const py::object& modes) {
     std::vector<Mode> known;
     const bool several = py::isinstance<py::iterable>(modes) && !py::isinstance<py::str>(modes);
     for (const py::handle mode : several ? py::tuple(modes) : py::tuple(py::make_tuple(modes)))
         known.push_back(mode.cast<AnyMode>());
-    return modem_rx::make(sps, rolloff, known, max_iterations, threads, give_up, margin_db,
-                          hysteresis_db);
+    return known;
+}
+
+modem_tx::sptr make_transmitter(const AnyMode& mode, double sps, double rolloff, double level,
+                                Transmission transmission, double timeout_ms, int padding,
+                                int stream_id, double offset, double max_delay_ms,
+                                const py::object& modes, bool digest) {
+    return modem_tx::make(mode, sps, rolloff, level, transmission, timeout_ms, padding, stream_id,
+                          offset, max_delay_ms, as_modes(modes), digest);
+}
+
+modem_rx::sptr make_receiver(double sps, double rolloff, const py::object& modes,
+                             int max_iterations, int threads, bool give_up, double margin_db,
+                             double hysteresis_db, double offset, double sample_rate) {
+    return modem_rx::make(sps, rolloff, as_modes(modes), max_iterations, threads, give_up,
+                          margin_db, hysteresis_db, offset, sample_rate);
+}
+
+template <typename Block>
+py::object statistics_of(const Block& block) {
+    return py::module_::import("pmt").attr("to_python")(block.statistics());
+}
+
+py::object digest_of(const StreamEnd& end) {
+    if (!end.digest)
+        return py::none();
+    return py::bytes(reinterpret_cast<const char*>(end.digest->data()), end.digest->size());
 }
 
 } // namespace
@@ -44,12 +69,16 @@ void bind_modem(py::module_& module) {
     BlockClass<modem_tx>(module, "modem_tx",
                          "Bytes, or PDUs on the port 'pdus', to pulse-shaped radio frames. The "
                          "port 'mode' takes a mode's name.")
-        .def(init_with_mode(&modem_tx::make), "mode"_a = "ss-bmd", "sps"_a = 2,
-             "rolloff"_a = kDefaultRolloff, "level"_a = kDefaultLevel,
-             "transmission"_a = Transmission::gapless, "timeout_ms"_a = 100.0, "padding"_a = 0,
-             "stream_id"_a = 0,
-             "level is the RMS amplitude. A part-filled frame leaves after timeout_ms. padding "
-             "zero samples follow each burst.")
+        .def(
+            py::init(&make_transmitter), "mode"_a = "ss-bmd", "sps"_a = 2,
+            "rolloff"_a = kDefaultRolloff, "level"_a = kDefaultLevel,
+            "transmission"_a = Transmission::gapless, "timeout_ms"_a = 100.0, "padding"_a = 0,
+            "stream_id"_a = 0, "offset"_a = 0.0, "max_delay_ms"_a = 0.0, "modes"_a = py::tuple(),
+            "digest"_a = false,
+            "level is the RMS amplitude. A part-filled frame leaves after timeout_ms. padding "
+            "zero samples follow each burst. offset is the signal's centre in cycles a sample. "
+            "PDUs that have waited for max_delay_ms are dropped, unless that is 0. The port 'mode' "
+            "may name the presets and modes. digest ends the stream with its length and SHA-256.")
         .def(
             "set_mode", [](modem_tx& block, const AnyMode& mode) { block.set_mode(mode); },
             "mode"_a, Unlocked(), "From the next frame on.")
@@ -59,7 +88,18 @@ void bind_modem(py::module_& module) {
         .def("frames_overflowed", &modem_tx::frames_overflowed,
              "The frames lost because an arithmetic matcher overflowed.")
         .def("pdus_dropped", &modem_tx::pdus_dropped,
-             "The PDUs that were too large, were not bytes, or found the queue full.");
+             "The PDUs that were too large, were neither bytes nor text, found the queue full or "
+             "waited too long.")
+        .def("statistics", &statistics_of<modem_tx>,
+             "The counts, backlog_bytes and backlog_ms, as a dict.");
+
+    py::class_<StreamEnd>(module, "StreamEnd", "The last frame of a byte stream.")
+        .def_readonly("stream_id", &StreamEnd::stream_id, "The stream's id.")
+        .def_readonly("size", &StreamEnd::size, "The stream's length in bytes.")
+        .def_readonly("position", &StreamEnd::position, "The bytes that output 0 gave up to here.")
+        .def_readonly("unbroken", &StreamEnd::unbroken,
+                      "Whether all of it came, in what can only have been one transmission.")
+        .def_property_readonly("digest", &digest_of, "The SHA-256 that the sender gave, or None.");
 
     BlockClass<modem_rx>(
         module, "modem_rx",
@@ -67,19 +107,17 @@ void bind_modem(py::module_& module) {
         "1 gives the equalised symbols; 'stats' and 'mode' report on the link.")
         .def(py::init(&make_receiver), "sps"_a = 2, "rolloff"_a = kDefaultRolloff,
              "modes"_a = py::tuple(), "max_iterations"_a = 100, "threads"_a = 1, "give_up"_a = true,
-             "margin_db"_a = 0.5, "hysteresis_db"_a = 0.3,
+             "margin_db"_a = 0.5, "hysteresis_db"_a = 0.3, "offset"_a = 0.0, "sample_rate"_a = 0.0,
              "modes are the custom modes to know beside the presets. margin_db and hysteresis_db "
-             "govern the recommended mode.")
-        .def(
-            "statistics",
-            [](const modem_rx& block) {
-                return py::module_::import("pmt").attr("to_python")(block.statistics());
-            },
-            "The latest 'stats' message, as a dict.")
+             "govern the recommended mode. offset is the signal's centre in cycles a sample. "
+             "sample_rate serves rx_time, if no tag gives it.")
+        .def("statistics", &statistics_of<modem_rx>, "The latest 'stats' message, as a dict.")
         .def("stream_size", &modem_rx::stream_size, "stream_id"_a,
              "The length of this byte stream, or None before its last frame.")
         .def("first_stream", &modem_rx::first_stream,
-             "The id of the first byte stream that was heard, or None.");
+             "The id of the first byte stream that was heard, or None.")
+        .def("take_stream_ends", &modem_rx::take_stream_ends,
+             "The ends of streams since the last call, the oldest first.");
 }
 
 } // namespace gr::ssbmd::bindings

@@ -5,12 +5,15 @@ from __future__ import annotations
 
 import os
 import select
+import shutil
 import sys
+import tempfile
 import threading
 from collections.abc import Callable, Sequence
 from typing import Any, BinaryIO
 
 import numpy as np
+import pmt
 from gnuradio import gr
 from numpy.typing import NDArray
 
@@ -34,19 +37,37 @@ class GuardedBlock(gr.sync_block):
             return int(gr.WORK_DONE)
 
 
+def _rewindable(file: BinaryIO) -> BinaryIO:
+    """`file`, or for a pipe a copy of all that it brings."""
+    if file.seekable():
+        return file
+    copy: BinaryIO = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+    shutil.copyfileobj(file, copy)
+    copy.seek(0)
+    return copy
+
+
 class FileSource(GuardedBlock):
     """Reads a file or pipe. Unlike the stock blocks it takes an empty one, and stops when told.
 
-    It reads at most `limit` bytes, and keeps a copy of the first `keep` in `head`.
+    It reads at most `limit` bytes, and keeps a copy of the first `keep` in `head`. With
+    `repeat` it gives the file that many times, and tags the end of each copy for `modem_tx`.
     """
 
     def __init__(
-        self, file: BinaryIO, item_size: int = 1, limit: int | None = None, keep: int = 0
+        self,
+        file: BinaryIO,
+        item_size: int = 1,
+        limit: int | None = None,
+        keep: int = 0,
+        repeat: int = 1,
     ) -> None:
         super().__init__(
             "file_source", None, [np.uint8 if item_size == 1 else (np.uint8, item_size)]
         )
-        self._file = file
+        self._file = _rewindable(file) if repeat > 1 else file
+        self._copies_left = repeat
+        self._start = self._file.tell() if repeat > 1 else 0
         self._item_size = item_size
         self._limit = sys.maxsize if limit is None else limit
         self._keep = keep
@@ -67,6 +88,11 @@ class FileSource(GuardedBlock):
             self.bytes_read += count
             size += count
         items = size // self._item_size
+        if self._copies_left > 1 and not os.pread(self._file.fileno(), 1, self._file.tell()):
+            last = self.nitems_written(0) + items - 1
+            self.add_item_tag(0, last, pmt.intern("ssbmd_end"), pmt.PMT_T)
+            self._copies_left -= 1
+            self._file.seek(self._start)
         self._remainder = bytes(buffer[items * self._item_size : size])
         return items
 
