@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a reader gives: samples, and what is known about them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import BinaryIO
+
+from ..ssbmd_python import Mode
+from .sample_types import SampleType
+from .sources import source_for
+
+
+@dataclass(frozen=True)
+class Description:
+    """What is known about a recording."""
+
+    sample_type: SampleType
+    sps: float | None = None
+    rolloff: float | None = None
+    mode: Mode | None = None
+    sample_rate: float | None = None
+    frequency: float | None = None  # of the recording's centre, in hertz
+    offset: float | None = None  # the signal's centre, in cycles a sample
+
+
+@dataclass(frozen=True)
+class Contents:
+    """What the reader of one format has found."""
+
+    description: Description
+    chunks: Callable[[], Iterator[bytes]]
+    size: int | None  # bytes of samples
+    seekable: bool
+    place: tuple[BinaryIO, int] | None  # the file and position, if the samples lie in one piece
+    notes: tuple[str, ...] = ()
+    type_is_certain: bool = True
+
+
+@dataclass(frozen=True)
+class Recording:
+    """An open recording. Read it through `chunks`, or through `file`, but not both."""
+
+    file: BinaryIO  # at the first sample
+    size: int | None  # bytes of samples; unknown for a pipe
+    description: Description
+    notes: tuple[str, ...] = ()  # what the user should be told
+    type_is_certain: bool = False  # a header or metadata gave the sample type
+    seekable: bool = False  # `chunks` may be called again, and starts over
+    reader: Callable[[], Iterator[bytes]] | None = field(default=None, repr=False)
+
+    def chunks(self) -> Iterator[bytes]:
+        """The bytes of the samples, in pieces of at most 1 MiB that need not end on a sample.
+
+        From a pipe it yields what has arrived, and b"" after 0.1 s without input.
+
+        Raises:
+            ValueError: after the last piece, for a wrong checksum or damaged compression.
+        """
+        return self.reader() if self.reader else source_for(self.file).pieces(0, self.size)
