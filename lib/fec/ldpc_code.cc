@@ -13,8 +13,8 @@ constexpr EmbeddedFile kTables[] = {
 
 } // namespace
 
-LdpcCode::LdpcCode(const std::string& name) : name_(name) {
-    const char* table = embedded_text(kTables, name);
+LdpcCode::LdpcCode(const std::string& name) : name_(lower_case(name)) {
+    const char* table = embedded_text(kTables, name_);
     if (table == nullptr)
         refuse("unknown code '", name, "'; the codes are ", listed(names()));
     std::istringstream lines(table);

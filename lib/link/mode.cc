@@ -4,6 +4,7 @@
 #include <gnuradio/ssbmd/kernels/sphere_shaper.h>
 #include <gnuradio/ssbmd/mode.h>
 
+#include "support/embedded_file.h"
 #include "support/require.h"
 
 #include <cmath>
@@ -17,6 +18,15 @@ int checked_bit_levels(int ask) {
     require(ask >= 2 && ask <= Constellation::kMaxSize && is_power_of_two(ask), "ask is ", ask,
             "; allowed are 2, 4, 8, 16, 32 and 64");
     return __builtin_ctz(ask);
+}
+
+/*! The fingerprint spells these words out, so their letter case must not reach it. */
+ModeSpec with_canonical_words(ModeSpec spec) {
+    spec.code = lower_case(spec.code);
+    spec.interleaver = lower_case(spec.interleaver);
+    for (MatcherSpec& matcher : spec.matchers)
+        matcher.kind = lower_case(matcher.kind);
+    return spec;
 }
 
 Interleaver make_interleaver(ModeSpec& spec, int length, int bit_levels) {
@@ -66,8 +76,8 @@ std::vector<double> refine(const std::vector<double>& coarse, const std::vector<
 
 struct Mode::Parts {
     explicit Parts(ModeSpec from)
-        : spec(std::move(from)), bit_levels(checked_bit_levels(spec.ask)), code(spec.code),
-          symbols(code.n() / bit_levels),
+        : spec(with_canonical_words(std::move(from))), bit_levels(checked_bit_levels(spec.ask)),
+          code(spec.code), symbols(code.n() / bit_levels),
           interleaver(make_interleaver(spec, code.n(), bit_levels)) {
         if (spec.bch)
             bch.emplace(code);

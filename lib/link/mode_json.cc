@@ -16,7 +16,7 @@ MatcherSpec read_matcher(const Json& json) {
     fields.allow_only(
         {"kind", "input_bits", "composition", "weights", "length", "amplitudes", "max_energy"});
     MatcherSpec spec;
-    spec.kind = fields.required<std::string>("kind");
+    spec.kind = lower_case(fields.required<std::string>("kind"));
     spec.input_bits = fields.required<int>("input_bits");
     if (spec.kind == "ccdm") {
         fields.allow_only({"kind", "input_bits", "composition"});
@@ -56,8 +56,8 @@ Mode Mode::from_json(const std::string& text) {
     const Fields fields(json, "the mode");
     // Before the keys, because a later version may have others.
     const std::string format = fields.optional<std::string>("format").value_or(kFormat);
-    require(format == kFormat, "not a mode file: its format is '", format, "', not '", kFormat,
-            "'");
+    require(lower_case(format) == kFormat, "not a mode file: its format is '", format, "', not '",
+            kFormat, "'");
     const int version = fields.optional<int>("version").value_or(kFileVersion);
     require(version == kFileVersion, "the mode file has version ", version,
             "; this release reads version ", kFileVersion);

@@ -23,10 +23,10 @@ constexpr EmbeddedFile kPresets[] = {
 
 Mode find_mode(const std::string& name) {
     std::error_code ignored;
-    const bool is_file =
-        embedded_text(kPresets, name) == nullptr &&
-        (name.find('/') != std::string::npos || name.find(".json") != std::string::npos ||
-         std::filesystem::exists(name, ignored));
+    const bool is_file = embedded_text(kPresets, name) == nullptr &&
+                         (name.find('/') != std::string::npos ||
+                          lower_case(name).find(".json") != std::string::npos ||
+                          std::filesystem::exists(name, ignored));
     return is_file ? Mode::load(name) : Mode::preset(name);
 }
 
@@ -39,13 +39,14 @@ std::vector<std::string> Mode::presets() { return embedded_names(kPresets); }
 Mode Mode::preset(const std::string& name) {
     static std::mutex mutex;
     static std::map<std::string, Mode> built;
-    const char* json = embedded_text(kPresets, name);
+    const std::string canonical = lower_case(name);
+    const char* json = embedded_text(kPresets, canonical);
     if (json == nullptr)
         refuse("unknown mode '", name, "'; the presets are ", listed(presets()));
     const std::lock_guard lock(mutex);
-    const auto found = built.find(name);
+    const auto found = built.find(canonical);
     return found != built.end() ? found->second
-                                : built.emplace(name, from_json(json)).first->second;
+                                : built.emplace(canonical, from_json(json)).first->second;
 }
 
 Mode Mode::load(const std::string& path) {

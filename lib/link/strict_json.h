@@ -3,10 +3,12 @@
 
 // Reading JSON that people edit: any common encoding, and an error for whatever is not understood.
 
+#include "support/embedded_file.h"
 #include "support/require.h"
 
 #include <nlohmann/json.hpp>
 
+#include <algorithm>
 #include <iomanip>
 #include <optional>
 #include <set>
@@ -15,12 +17,36 @@ namespace gr::ssbmd {
 
 using Json = nlohmann::ordered_json;
 
+/*! Refuses a byte that starts no UTF-8 sequence. Which code page it is from cannot be known. */
+inline void require_utf8(const std::string& text) {
+    const auto continues = [&](size_t i) { return i < text.size() && (text[i] & 0xC0) == 0x80; };
+    for (size_t i = 0; i < text.size();) {
+        const int lead = static_cast<uint8_t>(text[i]);
+        const size_t length = lead < 0x80 ? 1 : lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
+        bool valid = lead < 0x80 || (lead >= 0xC2 && lead <= 0xF4);
+        for (size_t j = 1; j < length; ++j)
+            valid = valid && continues(i + j);
+        if (!valid) {
+            const std::string before = text.substr(0, i);
+            std::ostringstream byte;
+            byte << std::hex << std::uppercase << lead;
+            refuse("line ", 1 + std::count(before.begin(), before.end(), '\n'), " has the byte 0x",
+                   byte.str(),
+                   ", which is not UTF-8; the file seems to be in a legacy code page "
+                   "such as Windows-1252/Latin-1. Save it as UTF-8");
+        }
+        i += length;
+    }
+}
+
 /*! Recodes UTF-16, which JSON's ASCII start gives away. The parser skips a UTF-8 mark itself. */
 inline std::string as_utf8(const std::string& text) {
     const bool little = text.size() > 1 && (text.rfind("\xFF\xFE", 0) == 0 || text[1] == 0);
     const bool big = text.size() > 1 && (text.rfind("\xFE\xFF", 0) == 0 || text[0] == 0);
-    if (!little && !big)
+    if (!little && !big) {
+        require_utf8(text);
         return text;
+    }
     require(text.size() % 2 == 0, "it looks like UTF-16 but has an odd number of bytes");
     std::ostringstream out;
     for (size_t i = 0; i < text.size(); i += 2) {
@@ -45,8 +71,8 @@ inline Json parse_strictly(const std::string& text) {
         else if (event == Json::parse_event_t::object_end)
             keys.pop_back();
         else if (event == Json::parse_event_t::key)
-            require(keys.back().insert(parsed.get<std::string>()).second, "the key ", parsed.dump(),
-                    " occurs twice");
+            require(keys.back().insert(lower_case(parsed.get<std::string>())).second, "the key ",
+                    parsed.dump(), " occurs twice");
         return true;
     };
     try {
@@ -59,11 +85,13 @@ inline Json parse_strictly(const std::string& text) {
     }
 }
 
-/*! The members of one JSON object. */
+/*! The members of one JSON object, whose keys may be in any letter case. */
 class Fields {
 public:
-    Fields(const Json& object, std::string what) : object_(object), what_(std::move(what)) {
+    Fields(const Json& object, std::string what) : what_(std::move(what)) {
         require(object.is_object(), what_, " must be a JSON object");
+        for (const auto& item : object.items())
+            object_[lower_case(item.key())] = item.value();
     }
 
     void allow_only(const std::vector<std::string>& keys) const {
@@ -121,7 +149,7 @@ private:
             read(item, key, values.emplace_back());
     }
 
-    const Json& object_;
+    Json object_ = Json::object();
     std::string what_;
 };
 

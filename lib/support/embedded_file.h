@@ -12,6 +12,14 @@ struct EmbeddedFile {
     const char* text;
 };
 
+/*! The canonical spelling of a file's name, or of a word in it. Independent of the locale. */
+inline std::string lower_case(std::string word) {
+    for (char& letter : word)
+        if (letter >= 'A' && letter <= 'Z')
+            letter = static_cast<char>(letter - 'A' + 'a');
+    return word;
+}
+
 template <typename Files>
 std::vector<std::string> embedded_names(const Files& files) {
     std::vector<std::string> names;

@@ -4,9 +4,10 @@ import pickle
 
 import numpy as np
 import pytest
-from gnuradio.ssbmd import Mode
+from gnuradio.ssbmd import LdpcCode, Mode, air_number
 from hypothesis import given
 from hypothesis import strategies as st
+from support import DATA
 
 PAPER = Mode.preset("ss-bmd")
 UNIFORM = Mode.preset("uniform-bicm")
@@ -101,7 +102,8 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, newline)
         (b"[" * 5000, "nested"),
         (b"[1]", "JSON object"),
         (b'{"ask": 8, "ask": 4}', "twice"),
-        (b'{"name": "\xe9"}', "UTF-8"),
+        (b'{"ask": 8, "ASK": 4}', "twice"),
+        (b'{\n"name": "\xe9"}', "line 2 has the byte 0xE9.*Windows-1252/Latin-1.*as UTF-8"),
         (b"{\n\n,}", "line 3"),
     ],
     ids=str,
@@ -129,3 +131,20 @@ def test_json_round_trip(preset, name):
     mode = Mode(preset).replace(name=name)
     again = Mode.from_json(mode.to_json())
     assert (again, again.name, hash(again)) == (mode, name, hash(mode))
+
+
+@pytest.mark.parametrize("name", ["ss-bmd", "mode-v1-arithmetic.json", "mode-v1-ess.json"])
+def test_a_files_words_may_be_in_any_letter_case(name):
+    mode = Mode(DATA / name if name.endswith(".json") else name).replace(name="1")
+    shouted = mode.to_json().upper().replace("FALSE", "false").replace("TRUE", "true")
+    again = Mode.from_json(shouted)
+    assert (again.to_json(), air_number(again)) == (mode.to_json(), air_number(mode))
+    assert again == mode
+
+
+def test_names_may_be_in_any_letter_case():
+    assert Mode("PAS-Short-1.00").name == Mode.preset("Pas-short-1.00").name == "pas-short-1.00"
+    assert LdpcCode("S2X-Normal-13/18").name == "s2x-normal-13/18"
+    assert Mode.design(1.0, code="S2-SHORT-3/4", ask=4, matcher="CCDM") == Mode.design(
+        1.0, code="s2-short-3/4", ask=4
+    )

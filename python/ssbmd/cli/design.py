@@ -43,7 +43,7 @@ from .number_lists import ListingCommand, numbers
     "--bch/--no-bch", default=None, help="The outer code.  [default: as the nearest preset]"
 )
 @click.option("--shaped-levels", type=int, help="How many levels after the sign are shaped.")
-@click.option("--matcher", type=click.Choice(MATCHER_KINDS), default="ccdm")
+@click.option("--matcher", type=click.Choice(MATCHER_KINDS, case_sensitive=False), default="ccdm")
 @click.option(
     "--overflow-probability", type=float, default=1e-4, help="For the arithmetic matcher."
 )

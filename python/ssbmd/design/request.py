@@ -237,7 +237,9 @@ def design(
         ask = 1 << max(order)
     if ask is not None:
         bit_levels(ask)
-    short = LdpcCode(code).n < 64800 if code else short
+    if code:
+        chosen = LdpcCode(code)
+        code, short = chosen.name, chosen.n < 64800
     constraints = _Constraints(
         ask,
         code,
@@ -245,7 +247,7 @@ def design(
         bch,
         short,
         shaped_levels,
-        MatcherChoice(matcher, overflow_probability, block_length),
+        MatcherChoice(matcher.lower(), overflow_probability, block_length),
     )
     if distribution is not None:
         mode = _for_distribution(normalised(distribution), rate, constraints)

@@ -70,6 +70,7 @@ def _best_amplitudes(scheme: str, ask: int, score: Callable[[Floats], float]) ->
 
 def best_rate(scheme: str, ask: int, snr_db: float, quantizer_bits: int = 0) -> OperatingPoint:
     """The highest rate of one of SCHEMES at this SNR."""
+    scheme = scheme.lower()
     metric = _metric(scheme)
     channel.bit_levels(ask)
     if scheme == "shannon":
@@ -84,6 +85,7 @@ def best_rate(scheme: str, ask: int, snr_db: float, quantizer_bits: int = 0) -> 
 
 def best_snr(scheme: str, ask: int, rate: float, quantizer_bits: int = 0) -> OperatingPoint:
     """The least SNR at which one of SCHEMES carries this rate."""
+    scheme = scheme.lower()
     metric = _metric(scheme)
     if not 0 < rate < channel.bit_levels(ask):
         raise ValueError(
