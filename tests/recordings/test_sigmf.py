@@ -194,6 +194,7 @@ def test_compression_is_checked_without_a_digest(load, name):
         (metadata(sha512="abc"), "128 hexadecimal digits"),
         (metadata(extensions=[{"name": "x", "optional": False}]), "requires the extension 'x'"),
         (metadata([{"sample_start": 5, "header_bytes": 1}, {"sample_start": 0}]), "sorted"),
+        ('{"a": "表"}'.encode("cp932"), "legacy code page"),
         (b"[]", "JSON objects"),
         (b'{"global": {}}', "lacks 'core:datatype'"),
     ],

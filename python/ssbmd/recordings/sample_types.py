@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -97,20 +98,22 @@ class SampleType:
             np.multiply(parts, gain, out=values, dtype=np.float32)
         return out
 
-    def _parts(self, raw: NDArray[np.uint8]) -> NDArray[np.generic]:
+    def _parts(self, raw: NDArray[np.uint8]) -> NDArray[Any]:
         if not self._packed:
             return raw.view(self.part)
         wide = np.zeros((len(raw) // 3, 4), np.uint8)
         wide[:, self._high_bytes] = raw.reshape(-1, 3)
-        return wide.reshape(-1).view(self.part) >> 8
+        parts: NDArray[Any] = wide.reshape(-1).view(self.part) >> 8
+        return parts
 
     def encode(self, samples: NDArray[np.complex64]) -> bytes:
-        values = samples.view(np.float32)
+        values: NDArray[Any] = samples.view(np.float32)
         if self.part.kind == "f":
             return values.astype(self.part, copy=False).tobytes()
         exact = np.float64 if self.bits >= _FLOAT32_BITS else np.float32
-        levels = np.rint(values.clip(-1, 1).astype(exact, copy=False) * self._scale + self._zero)
+        values = values.clip(-1, 1).astype(exact, copy=False)
+        levels = np.rint(values * self._scale + self._zero)
         if self._packed:
             wide = (levels * 256).astype(self.part).view(np.uint8)
-            return wide.reshape(-1, 4)[:, self._high_bytes].tobytes()
+            return bytes(wide.reshape(-1, 4)[:, self._high_bytes].tobytes())
         return bytes(levels.astype(self.part).tobytes())

@@ -161,7 +161,7 @@ def _interpret(document: Any, notes: list[str]) -> Metadata:
     mode = fields.get("ssbmd:mode")
     description = Description(
         sample_type,
-        sps=_number(fields, "ssbmd:sps", 1, _MAX_COUNT),
+        sps=_number(fields, "ssbmd:sps", 2, 256),
         rolloff=_number(fields, "ssbmd:rolloff", 0, 1),
         mode=Mode.from_json(json.dumps(mode)) if mode else None,
         sample_rate=_hertz(fields, "core:sample_rate", 1, notes),
@@ -189,11 +189,16 @@ def parse(content: bytes) -> Metadata:
         text = content.decode(encoding)
     except UnicodeDecodeError:  # numbers and keys are ASCII, so only prose suffers
         text = content.decode(encoding, "replace")
-        notes.append("the SigMF metadata is not UTF-8, perhaps Windows-1252; save it as UTF-8")
+        notes.append(
+            "the SigMF metadata is in a legacy code page such as Windows-1252; save it as UTF-8"
+        )
     try:
         return _interpret(json.loads(text), notes)
     except KeyError as error:
         raise ValueError(f"the SigMF metadata lacks {error}") from error
+    except json.JSONDecodeError as error:  # in Shift JIS, half a character can be a backslash
+        causes = "; ".join([f"not valid JSON: {error}", *notes])
+        raise ValueError(f"unusable SigMF metadata: {causes}") from error
     except (ValueError, RecursionError) as error:
         raise ValueError(f"unusable SigMF metadata: {error}") from error
 
