@@ -3,10 +3,11 @@ import json
 import os
 import signal
 
+import dask
 import pytest
-from distributed import LocalCluster
+from distributed import Client, LocalCluster
 from gnuradio import ssbmd
-from gnuradio.ssbmd.simulation import simulate
+from gnuradio.ssbmd.simulation import simulate, simulator, workers
 from support import command
 
 pytestmark = pytest.mark.unsanitized
@@ -14,15 +15,20 @@ MODE = ssbmd.Mode("pas-short-1.00")
 SNR_DB = round(MODE.threshold_db - 0.1, 2)
 
 
+def local_cluster(worker_count):
+    return LocalCluster(
+        n_workers=worker_count,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        worker_dashboard_address="127.0.0.1:0",
+    )
+
+
 @pytest.fixture
 def cluster():
-    options = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-        "worker_dashboard_address": "127.0.0.1:0",
-    }
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as started:
+    with local_cluster(2) as started:
         yield started
 
 
@@ -54,3 +60,32 @@ def test_a_cluster_gives_the_same_counts_though_a_worker_is_killed(cluster):
         cluster.scheduler_address,
     )
     assert json.loads(printed.stdout) == expected.to_dict()
+
+
+def test_a_cluster_without_a_worker(monkeypatch):
+    monkeypatch.setattr(workers, "_VACANT_SECONDS", 0.5)
+    with local_cluster(0) as empty, pytest.raises(ValueError, match="has had no worker"):
+        simulate(MODE, SNR_DB, scheduler=empty.scheduler_address)
+
+
+def test_a_worker_with_another_release_or_none():
+    with local_cluster(1) as started, Client(started, set_as_default=False) as client:
+        address = started.scheduler_address
+        client.run(exec, "from gnuradio import ssbmd; ssbmd.__version__ = '0.9'", {})
+        printed = command("simulate", "--snr", 9, "--scheduler", address, status=2)
+        (line,) = printed.stderr.strip().splitlines()
+        assert "has gr-ssbmd 0.9" in line
+        client.run(exec, "import sys; sys.modules['gnuradio.ssbmd'] = None", {})
+        client.run(exec, "import gnuradio; del gnuradio.ssbmd", {})
+        with pytest.raises(ValueError, match="has no usable gr-ssbmd"):
+            simulate(MODE, SNR_DB, scheduler=address)
+
+
+def test_a_batch_that_kills_its_workers(monkeypatch):
+    monkeypatch.setattr(simulator, "run_batch", lambda *_: os._exit(1))
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        local_cluster(1) as started,
+        pytest.raises(ValueError, match="killed each Dask worker"),
+    ):
+        simulate(MODE, SNR_DB, 32, scheduler=started.scheduler_address)

@@ -89,7 +89,7 @@ class Simulator:
                     pending.append(self._workers.submit(run_batch, setup, point.snr_db, index))
                     index += 1
                 counted = Point(**vars(point))  # so that Ctrl-C cannot leave half a frame counted
-                pending.popleft().result().add_to(
+                self._workers.result(pending.popleft()).add_to(
                     counted, setup.mode.data_bits, max_frames, max_errors
                 )
                 vars(point).update(vars(counted))

@@ -4,12 +4,19 @@
 from __future__ import annotations
 
 import functools
-from concurrent.futures import ThreadPoolExecutor
+import pkgutil
+import time
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
 from ..machine import cores
+from ..ssbmd_python import __version__
+from .batch import Batch
 
 _CONNECT_SECONDS = 10
+#: How long a cluster may be without a worker, as while one restarts.
+_VACANT_SECONDS = 20.0
+_POLL_SECONDS = 0.2
 
 
 class Threads:
@@ -22,6 +29,10 @@ class Threads:
         self._pool = ThreadPoolExecutor(count)
         self.submit = self._pool.submit
         self.window = 2 * count  # batches in flight
+
+    def result(self, future: Any) -> Batch:
+        batch: Batch = future.result()
+        return batch
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -42,11 +53,75 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise ValueError(f"cannot reach the Dask scheduler at {address}: {error}") from error
         self.submit = functools.partial(self._client.submit, pure=False)
+        self._address = address
+        self._checked: set[str] = set()  # workers that have our release
 
     @functools.cached_property
     def window(self) -> int:
-        self._client.wait_for_workers(1)
-        return 4 * int(sum(self._client.nthreads().values())) + 4
+        return 4 * self._threads() + 4
+
+    def result(self, future: Any) -> Batch:
+        """Waits for a batch. Raises ValueError if the cluster cannot give it."""
+        from distributed import KilledWorker, TimeoutError
+
+        while not future.done():
+            try:
+                future.exception(timeout=_POLL_SECONDS)
+            except TimeoutError:
+                self._threads()
+            except CancelledError:
+                break
+        if future.status != "error":
+            self._threads()  # it may come from a worker that has just joined
+        try:
+            batch: Batch = future.result()
+        except KilledWorker as error:
+            raise ValueError(
+                f"a batch killed each Dask worker that ran it, at {self._address}; see their "
+                "logs for a crash or a lack of memory"
+            ) from error
+        except CancelledError as error:
+            raise ValueError(f"the Dask scheduler at {self._address} dropped a batch") from error
+        except Exception:
+            self._threads()  # another release is the likely cause
+            raise
+        return batch
+
+    def _threads(self) -> int:
+        """Counts the workers' threads once there are any, and checks workers that are new."""
+        deadline = time.monotonic() + _VACANT_SECONDS
+        try:
+            while not (threads := self._client.nthreads()):
+                if time.monotonic() > deadline:
+                    raise ValueError(
+                        f"the Dask scheduler at {self._address} has had no worker for "
+                        f"{_VACANT_SECONDS:g} s; start one with: dask worker {self._address}"
+                    )
+                time.sleep(_POLL_SECONDS)
+            self._check_releases(threads.keys() - self._checked)
+        except OSError as error:
+            raise ValueError(f"lost the Dask scheduler at {self._address}: {error}") from error
+        return int(sum(threads.values()))
+
+    def _check_releases(self, workers: set[str]) -> None:
+        if not workers:
+            return
+        # A function of Python's own, since a worker may have none of ours.
+        releases = self._client.run(
+            pkgutil.resolve_name,
+            "gnuradio.ssbmd:__version__",
+            workers=sorted(workers),
+            on_error="return",
+        )
+        for worker, release in releases.items():
+            if release == __version__:
+                self._checked.add(worker)
+            elif not isinstance(release, OSError):  # which says that the worker has left
+                found = f"gr-ssbmd {release}" if isinstance(release, str) else "no usable gr-ssbmd"
+                raise ValueError(
+                    f"the Dask worker {worker} has {found}; install {__version__} there, "
+                    "as on this machine"
+                )
 
     def close(self) -> None:
         self._client.close()
