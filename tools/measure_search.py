@@ -95,11 +95,12 @@ class Draw:
     words: str
 
 
-def draw(seed: int) -> Draw:
+def draw(seed: int, modes: list[str], rolloffs: list[float] | None) -> Draw:
     """A transmission of one to three frames at 1 dB above its mode's threshold."""
     rng = np.random.default_rng(seed)
-    mode = str(rng.choice(ssbmd.Mode.presets()))
+    mode = str(rng.choice(modes))
     rolloff = float(rng.choice(USUAL_ROLLOFFS) if rng.random() < 0.7 else rng.uniform(0.05, 1))
+    rolloff = float(rng.choice(rolloffs)) if rolloffs else rolloff
     wanted_sps = 2 * 128 ** rng.random()
     frames = int(rng.integers(1, 4)) if wanted_sps < 32 else 1
     data = rng.bytes(1 if frames == 1 else frames * ssbmd.air_frame_bytes(mode))
@@ -108,7 +109,7 @@ def draw(seed: int) -> Draw:
     offset = rng.uniform(-1, 1) * max(1 - occupied, 0) / 2
     inverted = rng.random() < 0.25
     quiet = int(10 ** rng.uniform(3, 6.3)) if rng.random() < 0.6 else 0
-    count = quiet + len(signal) + int(rng.integers(0, 2) * rng.integers(0, 2000 * sps))
+    count = quiet + len(signal) + int(rng.integers(0, 2) * rng.uniform(0, 2000 * sps))
 
     samples = noise(rng, count)
     snr_db = (ssbmd.Mode.preset(mode).threshold_db or 0) + MARGIN_DB
@@ -148,12 +149,12 @@ def receives(case: Draw, signal: Signal) -> bool:
     return through(case.samples[signal.start :], modem) == case.data
 
 
-def success(first_seed: int, draws: int, verbose: bool) -> None:
+def success(seeds: range, modes: list[str], rolloffs: list[float] | None, verbose: bool) -> None:
     """A draw that the modem loses even with the true values is counted apart."""
     whole = beyond_modem = 0
     errors, seconds = [], []
-    for seed in range(first_seed, first_seed + draws):
-        case = draw(seed)
+    for seed in seeds:
+        case = draw(seed, modes, rolloffs)
         truth, starts = case.truth, range(0, len(case.samples), CHUNK_SAMPLES)
         began = time.process_time()
         found = search(case.samples[start : start + CHUNK_SAMPLES] for start in starts)
@@ -174,9 +175,7 @@ def success(first_seed: int, draws: int, verbose: bool) -> None:
             print(
                 f"seed {seed} {verdict}: {case.words}\n  sent {truth}\n  found {found}", flush=True
             )
-    print(
-        f"{len(errors)} of {draws} found, {whole} received whole, {beyond_modem} beyond the modem"
-    )
+    print(f"{len(errors)} of {len(seeds)} found, {whole} whole, {beyond_modem} beyond the modem")
     for name, values in zip(
         ("clock (ppm)", "carrier (% of the symbol rate)", "roll-off"), np.abs(errors).T, strict=True
     ):
@@ -224,6 +223,8 @@ def main() -> None:
     options = commands.add_parser("success", help=success.__doc__)
     options.add_argument("--draws", type=int, default=200)
     options.add_argument("--seed", type=int, default=0, help="of the first draw")
+    options.add_argument("--modes", nargs="+", default=ssbmd.Mode.presets())
+    options.add_argument("--rolloffs", nargs="+", type=float)
     options.add_argument("--verbose", action="store_true")
     options = commands.add_parser("cost", help=cost.__doc__)
     options.add_argument("--foreign", choices=FOREIGN_KINDS, default="qpsk")
@@ -233,7 +234,9 @@ def main() -> None:
     options.add_argument("--memory", action="store_true", help="also measure the peak memory")
     given = parser.parse_args()
     if given.command == "success":
-        success(given.seed, given.draws, given.verbose)
+        success(
+            range(given.seed, given.seed + given.draws), given.modes, given.rolloffs, given.verbose
+        )
     else:
         cost(given.foreign, given.width, given.sps, given.bursts, given.memory)
 

@@ -46,7 +46,7 @@ class Band:
         return shift < _SAME_EDGES * self.width
 
     def touches(self, cells: NDArray[np.bool_]) -> bool:
-        """Whether any of the cells, which divide the frequencies from 0 to 1, is near the centre."""
+        """Whether a marked cell is near the centre. The cells divide the frequencies 0 to 1."""
         low, high = (
             int(np.floor((self.centre + side * self.width / 4) * len(cells))) for side in (-1, 1)
         )
@@ -68,7 +68,7 @@ def _runs(spectrum: Powers, min_bins: float, max_bins: float) -> list[tuple[floa
     if not len(level):
         return []
 
-    def read(positions: NDArray[np.floating]) -> Powers:
+    def read(positions: NDArray[np.float64]) -> Powers:
         bins = np.rint(low[:, None] + width[:, None] * positions).astype(int)
         return np.asarray(spectrum[bins % size])
 

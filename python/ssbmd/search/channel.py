@@ -73,7 +73,7 @@ class Channel:
             samples -= dc * (samples * dc.conj()).mean()
         size = fft.next_fast_len(max(len(samples), int(_MIN_SYMBOLS / band.width / decimation)))
         #: The FFT's length in samples of the input: the bins in one cycle a sample.
-        self.period = size * decimation
+        self.period: int = size * decimation
         self._spectrum: Samples = fft.fft(samples, size, norm="ortho")
         self._cell = max(int(band.width * self.period / _DENSITY_CELLS_PER_WIDTH), 1)
         self._density = block_means(power_of(self._spectrum), self._cell) + np.float32(TINY_POWER)
@@ -93,7 +93,7 @@ class Channel:
         return np.asarray(self._spectrum[bins] / np.sqrt(self._density[bins // self._cell]))
 
     def resampled(self, centre: float, rate: float, rolloff: float) -> tuple[Samples, float]:
-        """The signal at 2 samples a symbol around `nearest(centre)`, and the rate that this assumes.
+        """The signal around `nearest(centre)` at 2 samples a symbol, and the rate that fits it.
 
         Neighbours beyond the roll-off are removed, and humps and tones are turned down.
         """

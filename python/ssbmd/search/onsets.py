@@ -2,8 +2,9 @@
 """Notes when and where the power rises.
 
 The spectrogram is cut into cells of 256 values at four scales, from short and wide to long and
-narrow, so that one frame at any symbol rate fills a few cells of some scale. The weakest mode raises
-their power 2.4 times. Whatever is steady, however strong, raises nothing and costs no further work.
+narrow, so that one frame at any symbol rate fills a few cells of some scale. The weakest mode
+raises their power 2.4 times. Whatever is steady, however strong, raises nothing and costs no
+further work.
 """
 
 from __future__ import annotations
@@ -25,7 +26,11 @@ _CELL_VALUES = 256
 _RISE = 1.7
 #: The background is the mean of this many rows, before one row that an onset may partly fill.
 _BACKGROUND_ROWS = 4
-_PEAK_HALF_LIFE_SAMPLES = 1 << 23
+#: A cell that has lately risen in more rows than this is heeded only when it passes its peaks. It
+#: holds foreign bursts, or a strong signal so narrow that its power wavers.
+_RESTLESS_ROWS = 10
+#: Of the memory of peaks and rises.
+_HALF_LIFE_SAMPLES = 1 << 23
 
 Cells = NDArray[np.bool_]
 
@@ -52,6 +57,7 @@ class _Scale:
         self._partial: Powers = np.empty((0, SEGMENT_SAMPLES), np.float32)
         self._recent: Powers = np.empty((0, self._cells), np.float32)
         self._peaks: Powers = np.zeros(self._cells, np.float32)
+        self._rises: Powers = np.zeros(self._cells, np.float32)
         self._rows_done = 0
 
     def merge(self, spectra: Powers) -> Powers:
@@ -71,11 +77,14 @@ class _Scale:
         risen = new > _RISE / _BACKGROUND_ROWS * background
         peaks = np.maximum(np.maximum.accumulate(rows[_BACKGROUND_ROWS - 1 : -2]), self._peaks)
         novel = risen & (new > _RISE * peaks)
+        heeded = novel | risen & (self._rises <= _RESTLESS_ROWS)
         onsets = [
-            Onset(self._scale, (self._rows_done + int(row)) * duration, risen[row], novel[row])
-            for row in np.flatnonzero(risen.any(axis=1))
+            Onset(self._scale, (self._rows_done + int(row)) * duration, heeded[row], novel[row])
+            for row in np.flatnonzero(heeded.any(axis=1))
         ]
-        self._peaks = peaks[-1] * 0.5 ** (count * duration / _PEAK_HALF_LIFE_SAMPLES)
+        decay = 0.5 ** (count * duration / _HALF_LIFE_SAMPLES)
+        self._peaks = peaks[-1] * decay
+        self._rises = (self._rises + risen.sum(axis=0, dtype=np.float32)) * decay
         self._recent = rows[count:]
         self._rows_done += count
         return onsets

@@ -18,9 +18,10 @@ from .symbol_rate import find_lines
 _MARGIN_SYMBOLS = 160
 #: What is measured of a frame whose length is unknown: the shortest preset.
 _MIN_SYMBOLS = 1633
-#: A header can be read with a rate that is wrong by a tenth of this share.
-_RATE_DOUBT = 0.02
-_MIN_SIGNIFICANCE = 3.0
+#: No header is read with a rate that is wrong by this share.
+_RATE_DOUBT = 0.01
+#: Noise gives such a line once in a thousand times.
+_CLEAR_SIGNIFICANCE = 8.0
 #: A roll-off replaces a likelier one only if the modem's SNR gains this much.
 _WORTHWHILE_DB = 0.1
 _ROLLOFF_STEPS = (0.05, 0.02, 0.01)
@@ -37,13 +38,30 @@ def samples_needed(frame: Frame) -> int:
 def _rate_error(frame: Frame, rolloff: float) -> float:
     """Four standard deviations of the measured rate, as a share of it.
 
-    A tone of energy E/N0 over T symbols is found to sqrt(3 / (2 pi^2 E/N0)) / T. The edges' tone has
-    E/N0 = rolloff * T * c^2 / 2, where c = SNR / (SNR + 2) is their coherence in the middle.
+    A tone of energy E/N0 over T symbols is found to sqrt(3 / (2 pi^2 E/N0)) / T. The edges' tone
+    has E/N0 = rolloff * T * c^2 / 2, where c = SNR / (SNR + 2) is their coherence in the middle.
     """
     snr = 10 ** (max(frame.snr_db or 0, 0) / 10)
     symbols = max(frame.symbols, _MIN_SYMBOLS)
     energy = rolloff * symbols * (snr / (snr + 2)) ** 2 / 2
     return min(4 * math.sqrt(1.5 / energy) / math.pi / symbols, _MAX_RATE_ERROR)
+
+
+def _best_rate(channel: Channel, frame: Frame, hints: Hints) -> Frame:
+    """A header also passes at a rate too wrong for the frame, so the lines are sought again.
+
+    Now the centre and the frame's extent are known. If no line is clear, the modem's SNR decides.
+    """
+    lines = find_lines(channel, frame.centre, frame.rate, _RATE_DOUBT)
+    rolloff = hints.rolloff or DEFAULT_ROLLOFF
+    if lines and lines[0].significance > _CLEAR_SIGNIFICANCE:
+        return first_frame(channel, frame.centre, lines[0].rate, rolloff, hints.modes) or frame
+    best, best_snr_db = frame, -math.inf
+    for rate in (frame.rate, *(line.rate for line in lines)):
+        trial = first_frame(channel, frame.centre, rate, rolloff, hints.modes)
+        if trial and trial.snr_db is not None and trial.snr_db > best_snr_db:
+            best, best_snr_db = trial, trial.snr_db
+    return best
 
 
 def _best_rolloff(
@@ -81,10 +99,7 @@ def refine(history: History, frame: Frame, hints: Hints) -> Signal:
     start = lead if frame.sequence == 0 else history.first
 
     if hints.sps is None:
-        for line in find_lines(channel, frame.centre, frame.rate, _RATE_DOUBT)[:1]:
-            if line.significance > _MIN_SIGNIFICANCE:
-                rolloff = hints.rolloff or DEFAULT_ROLLOFF
-                frame = first_frame(channel, frame.centre, line.rate, rolloff, hints.modes) or frame
+        frame = _best_rate(channel, frame, hints)
     if hints.rolloff is None:
         likely = fit_rolloffs(channel.resampled(frame.centre, frame.rate, MAX_ROLLOFF)[0])
     else:

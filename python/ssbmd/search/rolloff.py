@@ -45,7 +45,7 @@ def _misfit(samples: Samples) -> NDArray[np.float64]:
 
 
 def fit_rolloffs(samples: Samples) -> list[float]:
-    """For samples at 2 a symbol: the likeliest roll-off given custom, then the best fit if other."""
+    """At 2 samples a symbol: the best fit that favours usual values, then the best of all."""
     misfit = _misfit(samples)
     choices = (np.argmin(misfit - _PRIOR), np.argmin(misfit))
     return list(dict.fromkeys(int(_HUNDREDTHS[choice]) / 100 for choice in choices))

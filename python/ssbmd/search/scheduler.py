@@ -45,11 +45,15 @@ _MAX_FOREIGN = 64
 _FOREIGN_LIFE_SAMPLES = 1 << 24
 _SAME_DENSITY = 1.4
 
-# Work is counted in the time that one input sample takes to be filtered, about 20 ns. Each sample
-# fed earns some credit, and what is probably foreign is examined only while there is credit.
+# Work is counted in the time that one input sample takes to be filtered, about 15 ns. Each sample
+# fed earns some credit, so a crowded spectrum costs a bounded time for each sample.
 _CREDIT_PER_SAMPLE = 0.6
 _MAX_CREDIT = 3e7
-_MAX_DEBT = 1e8
+# The credit above which a band is examined: one where something new has begun, the same again
+# once it has lasted, one met on a routine survey, and one where a burst recurs.
+_NOVEL, _LASTING, _ROUTINE, _RECURRING = -9e7, -5e7, 0.0, 1e7
+#: What `finish` may spend on the last two kinds, whatever the credit.
+_FINISH_WORK = 4e7
 _SURVEY_WORK, _PROBE_WORK, _WORK_PER_SYMBOL = 1e5, 3e5, 30
 
 
@@ -72,14 +76,15 @@ class _Suspect:
     band: Band
     start: int
     stop: int
+    min_credit: float
 
 
 class SignalSearch:
     """Finds a transmission in a stream of samples, in bounded memory.
 
     A given `sps` or `rolloff` is held fixed, and a given `offset` (in cycles a sample) to within
-    the modem's pull-in. `modes` are custom modes. A signal is reported only once a header has passed
-    its CRC; its frames need not decode. From then on every call returns that signal.
+    the modem's pull-in. `modes` are custom modes. A signal is reported only once a header has
+    passed its CRC; its frames need not decode. From then on every call returns that signal.
 
     Raises ValueError for a hint outside the modem's range.
     """
@@ -159,7 +164,11 @@ class SignalSearch:
         due = [survey for survey in self._surveys if survey.stop <= end]
         self._surveys = [survey for survey in self._surveys if survey.stop > end]
         for survey in due:
+            if self._credit <= self._min_credit(survey):
+                continue
             for suspect in self._suspects_of(survey):
+                if self._credit <= suspect.min_credit:
+                    continue
                 if suspect.stop > end:
                     self._await(suspect)
                 self._frame = self._examine(suspect)
@@ -167,7 +176,7 @@ class SignalSearch:
                     return
         for suspect in [suspect for suspect in self._suspects if suspect.stop <= end]:
             self._suspects.remove(suspect)
-            self._frame = self._examine(suspect) if self._credit > -_MAX_DEBT else None
+            self._frame = self._examine(suspect) if self._credit > suspect.min_credit else None
             if self._frame:
                 return
 
@@ -177,12 +186,19 @@ class SignalSearch:
         tails = [
             _Survey(scale, max(end - 3 * cell_samples(scale), 0), end) for scale in range(SCALES)
         ]
-        suspects = list(self._suspects)
+        credit, suspects = self._credit, list(self._suspects)
         for survey in (*self._surveys, *tails):
             for suspect in self._suspects_of(survey):
                 if not any(self._covers(other, suspect) for other in suspects):
                     suspects.append(suspect)
-        return next(filter(None, map(self._examine, suspects)), None)
+        # The latest come first: the others have been examined once already.
+        suspects.sort(key=lambda suspect: (suspect.min_credit, -suspect.start))
+        frame = None
+        for suspect in suspects:
+            if suspect.min_credit == _NOVEL or credit - self._credit < _FINISH_WORK:
+                frame = frame or self._examine(suspect)
+        self._credit = credit
+        return frame
 
     def _covers(self, earlier: _Suspect, later: _Suspect) -> bool:
         """Whether examining the one makes it needless to examine the other."""
@@ -195,10 +211,10 @@ class SignalSearch:
 
     def _await(self, suspect: _Suspect) -> None:
         if not any(self._covers(other, suspect) for other in self._suspects):
-            self._suspects.append(suspect)
+            self._suspects.append(replace(suspect, min_credit=max(suspect.min_credit, _LASTING)))
 
     def _plan_survey(self, onset: Onset) -> None:
-        """A rise shows in several rows of cells, and the survey of the first takes in the others."""
+        """A rise shows in several rows of cells; the first one's survey takes in the others."""
         cell = cell_samples(onset.scale)
         for index, survey in enumerate(self._surveys):
             if survey.scale != onset.scale or survey.risen is None or survey.novel is None:
@@ -215,9 +231,6 @@ class SignalSearch:
 
     def _suspects_of(self, survey: _Survey) -> Iterator[_Suspect]:
         stop = min(survey.stop, self._history.end)
-        novel = survey.novel is not None and survey.novel.any() and self._credit > -_MAX_DEBT
-        if survey.risen is not None and not novel and self._credit < 0:
-            return
         self._credit -= _SURVEY_WORK + 2 * (stop - survey.start)
         cell = cell_samples(survey.scale)
         spectrum = welch(self._history.read(survey.start, stop), cell // _SURVEY_SEGMENTS)
@@ -231,7 +244,9 @@ class SignalSearch:
         for band in [band for band in bands if self._wanted(band, survey)][:_MAX_BANDS]:
             start = max(survey.start - round(_LEAD_SYMBOLS / band.width), 0)
             span = round(_HEADER_SPAN_SYMBOLS / band.width)
-            yield _Suspect(band, start, max(survey.start + span, survey.stop))
+            yield _Suspect(
+                band, start, max(survey.start + span, survey.stop), self._min_credit(survey, band)
+            )
 
     def _allowed(self, band: Band) -> bool:
         sps, offset = self._hints.sps, self._hints.offset
@@ -242,10 +257,15 @@ class SignalSearch:
     def _wanted(self, band: Band, survey: _Survey) -> bool:
         if survey.risen is None or survey.novel is None:
             return not self._known_foreign(band)
-        if band.touches(survey.novel):
-            return True
-        reserve = _MAX_CREDIT / 2 if self._known_foreign(band) else 0
-        return band.touches(survey.risen) and self._credit > reserve
+        return band.touches(survey.novel) or (
+            band.touches(survey.risen) and not self._known_foreign(band)
+        )
+
+    def _min_credit(self, survey: _Survey, band: Band | None = None) -> float:
+        if survey.novel is None:
+            return _NOVEL if survey.start == 0 else _ROUTINE
+        novel = band.touches(survey.novel) if band else survey.novel.any()
+        return _NOVEL if novel else _RECURRING
 
     def _known_foreign(self, band: Band) -> bool:
         return any(

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds symbol rates from the band's edges.
 
-The spectrum of a linear modulation repeats at the symbol rate R, so X(f) and X(f - R) carry the same
-data where the roll-off lets both through. The product of one edge's signal and the other's conjugate
-thus holds a tone at R. Taking only the edges, whitened, and only the times when the band is occupied,
-keeps out the noise that hides this tone in |x|^2 at a small roll-off.
+The spectrum of a linear modulation repeats at the symbol rate R, so X(f) and X(f - R) carry the
+same data where the roll-off lets both through. The product of one edge's signal and the other's
+conjugate thus holds a tone at R. Taking only the edges, whitened, and only the times when the band
+is occupied, keeps out the noise that hides this tone in |x|^2 at a small roll-off.
 """
 
 from __future__ import annotations
