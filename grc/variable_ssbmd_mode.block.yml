@@ -46,7 +46,7 @@ parameters:
     hide: ${ 'none' if source == 'design' else 'all' }
 
 asserts:
--   ${ source != 'preset' or preset in ssbmd.Mode.presets() }
+-   ${ source != 'preset' or preset.lower() in ssbmd.Mode.presets() }
 -   ${ source != 'design' or 0 < rate < 6 }
 
 templates:

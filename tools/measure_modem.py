@@ -11,6 +11,7 @@ import numpy as np
 from gnuradio import blocks, gr, ssbmd
 from gnuradio.ssbmd.flowgraphs.impairments import Impairments, radio_channel
 from gnuradio.ssbmd.simulation import Point, interpolate_threshold
+from numpy.typing import NDArray
 
 OFFSETS = Impairments(delay=777, phase=2, carrier_offset=0.1, clock_ppm=100)
 OSCILLATORS = dataclasses.replace(OFFSETS, linewidth=1e-6, gain_db=-40)
@@ -23,6 +24,16 @@ EVERYTHING = dataclasses.replace(
     eight_bit=True,
     inverted=True,
 )
+RATES = [
+    (2, 0),
+    (2.048, 0),
+    (2.4, 0.1),
+    (4.8, -0.3),
+    (8, 0.03),
+    (16.5, 0.02),
+    (50, -0.41),
+    (256, 0.25),
+]
 CASES = {
     "noise alone": (Impairments(), 0.02),
     "oscillators, +10%, +100 ppm, -40 dB": (OSCILLATORS, 0.1),
@@ -42,12 +53,12 @@ CASES = {
 }
 
 
-def sender(mode: ssbmd.Mode, frames: int, sps: int) -> list[Any]:
+def sender(mode: ssbmd.Mode, frames: int, sps: float, offset: float = 0) -> list[Any]:
     data = blocks.vector_source_b(np.random.default_rng(0).integers(0, 256, 100003).tolist(), True)
     return [
         data,
         blocks.head(1, frames * ssbmd.air_frame_bytes(mode)),
-        ssbmd.modem_tx(mode, sps, padding=1000),
+        ssbmd.modem_tx(mode, sps, padding=1000, offset=offset),
     ]
 
 
@@ -98,6 +109,41 @@ def presets(frames: int) -> None:
     for mode in map(ssbmd.Mode, ssbmd.Mode.presets()):
         point = measure(mode, OFFSETS, (mode.threshold_db or 0) + 0.5, frames)
         click.echo(f"{mode.name}: {point.frame_errors} of {frames} frames lost")
+
+
+def _snr_db(samples: NDArray[np.complex64], sps: float, offset: float) -> float:
+    """The SNR of the equalised symbols of a signal without noise, against the nearest points."""
+    modem, sink = ssbmd.modem_rx(sps, offset=offset), blocks.vector_sink_c()
+    top = gr.top_block()
+    top.connect(blocks.vector_source_c(samples), modem, blocks.null_sink(1))
+    top.connect((modem, 1), sink)
+    top.run()
+    values = np.array(sink.data()).view(float) * np.sqrt(2)
+    errors = np.abs(values[:, None] - ssbmd.Mode("pas-short-5.00").points).min(axis=1)
+    return float(-10 * np.log10(np.mean(errors**2)))
+
+
+@main.command()
+def resampling() -> None:
+    """What both ends' filters cost at other rates and centres, beyond 2 samples a symbol."""
+    distortions = {}
+    for sps, offset in RATES:
+        sink, top = blocks.vector_sink_c(), gr.top_block()
+        top.connect(*sender(ssbmd.Mode("pas-short-5.00"), 10, sps, offset), sink)
+        top.run()
+        snr_db = _snr_db(np.array(sink.data(), np.complex64), sps, offset)
+        distortions[sps] = 10 ** (-snr_db / 10)
+        losses = [
+            10 * np.log10((noise + distortions[sps]) / (noise + distortions[2]))
+            for noise in (
+                10 ** (-(ssbmd.Mode(name).threshold_db or 0) / 10)
+                for name in ("ss-bmd", "pas-5.00")
+            )
+        ]
+        click.echo(
+            f"sps {sps}, offset {offset}: distortion {-snr_db:.1f} dB, which costs ss-bmd "
+            f"{losses[0]:.3f} dB and pas-5.00 {losses[1]:.3f} dB"
+        )
 
 
 @main.command()

@@ -12,6 +12,8 @@ namespace {
 constexpr int kLookBackSymbols = 128;
 /*! More than a clock offset moves the end of the longest frame. */
 constexpr int kClockSlackSymbols = 20;
+/*! Scans overlap, as each starts on a sample and so may have another grid of times. */
+constexpr int kScanStep = PreambleDetector::kScanSymbols - 2;
 constexpr int kScanReach =
     PreambleDetector::kScanSymbols + PreambleDetector::kAfter + HeaderFinder::kMargin;
 /*! More than the longest frame, with its margin and a scan. */
@@ -101,7 +103,7 @@ bool AirReceiver::dispatch() {
 
 /*! If the next preamble is where it should be, no samples were lost, and none lies on the way. */
 void AirReceiver::skip_unbroken_frame() {
-    const int64_t scan = pulse_.samples(PreambleDetector::kScanSymbols);
+    const int64_t scan = pulse_.samples(kScanStep);
     const int64_t expected = std::exchange(next_expected_, 0);
     const int64_t slack = pulse_.samples(kClockSlackSymbols);
     const int64_t resume = (expected - slack) / scan * scan;
@@ -130,7 +132,7 @@ bool AirReceiver::search() {
                 next_expected_ = start + pulse_.samples(air_frame_symbols(mode->second));
         }
     }
-    searched_ += pulse_.samples(PreambleDetector::kScanSymbols);
+    searched_ += pulse_.samples(kScanStep);
     return true;
 }
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 StrPath = str | os.PathLike[str]
+_PIECE_BYTES = 1 << 20
 
 
 def is_stream(path: StrPath) -> bool:
@@ -41,7 +42,7 @@ class Output:
             else:
                 self._target = Path(path).resolve()
                 self._draft = self._target.with_name(f".ssbmd-{secrets.token_hex(6)}.tmp")
-                self.file = self._draft.open("xb")
+                self.file = self._draft.open("x+b")
 
     @property
     def is_stream(self) -> bool:
@@ -66,6 +67,13 @@ class Output:
         with self.errors_named():
             self.file.seek(position)
             self.file.write(data)
+
+    def read_back(self, size: int) -> Iterator[bytes]:
+        """The first `size` bytes of a file that is no stream, in pieces."""
+        with self.errors_named():
+            self.file.flush()
+            for position in range(0, size, _PIECE_BYTES):
+                yield os.pread(self.file.fileno(), min(_PIECE_BYTES, size - position), position)
 
     def commit(self, path: StrPath | None = None) -> None:
         """Finish the file, under `path` if that is given."""

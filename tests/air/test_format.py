@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """docs/air-format.md, implemented again from its text, against the modem."""
 
+import hashlib
 import zlib
 
 import numpy as np
@@ -115,13 +116,22 @@ def test_the_overhead_of_ss_bmd():
     )
 
 
-def test_the_golden_recording_of_version_1(scratch):
-    text = (DATA / "golden-v1.txt").read_bytes()
-    command("rx", DATA / "golden-v1.sigmf-meta", "--output", "out")
-    assert (scratch / "out").read_bytes() == text
-    command("tx", DATA / "golden-v1.txt", "--output", "new.ci8")
-    new, golden = (
-        np.fromfile(path, np.int8).astype(int)
-        for path in ("new.ci8", DATA / "golden-v1.sigmf-data")
+def test_the_trailer_follows_the_specification():
+    data = b"a small file"
+    trailer = b"\1" + len(data).to_bytes(8, "big") + hashlib.sha256(data).digest()
+    expected = shaped(frame(0, body(data) + trailer))
+    np.testing.assert_allclose(
+        transmit(data, MODE, digest=True)[: len(expected)], expected, atol=2e-3
     )
-    assert abs(new - golden).max() <= 1
+    wrong_length = trailer[:8] + b"\7" + trailer[9:]
+    assert receive(shaped(frame(0, body(data) + wrong_length))).data == b""
+
+
+@pytest.mark.parametrize(("name", "digest"), [("golden-v1", False), ("golden-v1-digest", True)])
+def test_the_golden_recordings_of_version_1(scratch, name, digest):
+    text = (DATA / "golden-v1.txt").read_bytes()
+    messages = command("rx", DATA / f"{name}.sigmf-meta", "--output", "out").stderr
+    assert ((scratch / "out").read_bytes(), "digest" in messages) == (text, digest)
+    new = transmit(text, stream_id=zlib.crc32(text) & 0xFFFF, digest=digest)
+    golden = np.fromfile(DATA / f"{name}.sigmf-data", np.int8)
+    assert abs(127 * new.view(np.float32) - golden).max() <= 1

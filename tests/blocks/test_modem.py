@@ -5,38 +5,8 @@ import pytest
 from gnuradio import blocks, gr, ssbmd
 from scipy import signal
 from support import random_bytes
-from support.radio import CAPACITY, FRAME_SAMPLES, payload, receive, transmit
-from support.streams import pdu, post, source, stored, stream, wait_until
-
-
-class Link:
-    """A running modem that is fed by messages."""
-
-    def __init__(self, *between, **options):
-        self.tx, self.rx, self._debug = (
-            ssbmd.modem_tx(**options),
-            ssbmd.modem_rx(),
-            blocks.message_debug(),
-        )
-        self._top = gr.top_block()
-        self._top.connect(self.tx, *between, self.rx)
-        self._top.msg_connect(self.rx, "pdus", self._debug, "store")
-
-    def send(self, *packets):
-        for packet in packets:
-            post(self.tx, "pdus", pdu(packet))
-
-    def packets(self, count):
-        wait_until(lambda: self._debug.num_messages() >= count)
-        return [data.tobytes() for _, data in stored(self._debug)]
-
-    def __enter__(self):
-        self._top.start()
-        return self
-
-    def __exit__(self, *_):
-        self._top.stop()
-        self._top.wait()
+from support.radio import CAPACITY, FRAME_SAMPLES, Link, payload, receive, transmit
+from support.streams import pdu, post, source, stream, wait_until
 
 
 def test_small_pdus_share_a_frame_that_leaves_after_the_time_out():
@@ -73,12 +43,12 @@ def test_a_pdu_with_a_lost_frame_is_not_delivered():
 def test_bad_pdus_and_mode_messages_are_dropped():
     with Link(timeout_ms=5) as link:
         link.send(bytes(ssbmd.MAX_PDU_BYTES + 1))
+        post(link.tx, "mode", pmt.intern("junk"))
         for port in ("pdus", "mode"):
-            post(link.tx, port, pmt.intern("junk"))
             post(link.tx, port, pmt.from_long(3))
         link.send(b"fine")
         assert link.packets(1) == [b"fine"]
-        assert (link.tx.pdus_dropped(), link.tx.mode().name) == (3, "ss-bmd")
+        assert (link.tx.pdus_dropped(), link.tx.mode().name) == (2, "ss-bmd")
 
 
 def test_the_queue_is_bounded():

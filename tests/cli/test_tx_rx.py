@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -27,11 +28,48 @@ def samples():
     return np.fromfile("whole.cf32", np.complex64)
 
 
-@pytest.mark.parametrize("name", ["r.cf32", "r.ci16", "r.ci8", "r.cu8", "r.sigmf-data", "r.sigmf"])
+@pytest.mark.parametrize(
+    "name", ["r.cf32", "r.ci16", "r.ci8", "r.cu8", "r.sigmf-data", "r.sigmf", "r.WAV"]
+)
 def test_each_kind_of_recording(name):
     command("tx", "in", "--output", name, "--sps", 3)
-    command("rx", name, "--output", "out", *["--sps", 3] * ("sigmf" not in name))
+    command("rx", name, "--output", "out")
     assert Path("out").read_bytes() == DATA
+
+
+@pytest.mark.parametrize("sample_type", ["cf32", "ci16", "ci8", "cu8"])
+def test_a_pipe_with_no_hint_at_all(sample_type):
+    options = [
+        "--sample-rate",
+        "2.4M",
+        "--symbol-rate",
+        "250k",
+        "--offset",
+        "-600k",
+        "--rolloff",
+        0.35,
+    ]
+    sent = command(
+        "tx", "in", "--output", "-", "--format", sample_type, *options, text=False
+    ).stdout
+    quiet = sent[:8] * 300000
+    result = command("rx", "-", "--output", "-", input=quiet + sent, text=False)
+    assert result.stdout == DATA
+    found = re.search(rb"([.\d]+) samples per symbol, .* (\S+) of .* roll-off (\S+)", result.stderr)
+    assert [float(text) for text in found.groups()] == pytest.approx([9.6, -0.25, 0.35], abs=2e-3)
+
+
+def test_a_wrong_checksum_is_named_and_the_file_kept():
+    command("tx", "in", "--output", "r.sigmf-data")
+    with open("r.sigmf-data", "ab") as file:
+        file.write(bytes(8 << 20))
+    assert "sha512" in refusal("rx", "r.sigmf-meta", "--output", "out")
+    assert Path("out").read_bytes() == DATA
+
+
+def test_a_wrong_option_is_named():
+    command("tx", "in", "--output", "r.cf32", "--sps", 4)
+    assert "use --sps 4" in command("rx", "r.cf32", "--output", "out", "--sps", 3, status=1).stderr
 
 
 @pytest.mark.parametrize("name", ["r.sigmf-meta", "r.sigmf"])
@@ -129,11 +167,10 @@ def test_two_files_are_not_mixed():
             1,
             "use --format ci16",
         ),
-        (lambda: command("tx", "in", "--output", "r.cf32", "--sps", 4), 1, "use --sps 4"),
         (lambda: impair(samples()[:30000], es_n0_db=8).tofile("r.cf32"), 1, "it needs 12.4"),
         (lambda: impair(np.zeros(9000), es_n0_db=0).tofile("r.cf32"), 1, "no frame was found"),
     ],
-    ids=["empty", "absent", "truncated", "short", "type", "sps", "weak", "noise"],
+    ids=["empty", "absent", "truncated", "short", "type", "weak", "noise"],
 )
 def test_the_likely_cause_is_named_and_no_file_destroyed(make, status, cause):
     make()
@@ -164,7 +201,10 @@ def test_a_full_disk_and_a_closed_pipe_get_one_line():
     samples()
     reader, writer = os.pipe()
     os.close(reader)
-    for arguments in (["tx", "in"], ["rx", "whole.cf32"]):
+    for arguments in (
+        ["tx", "in"],
+        ["rx", "whole.cf32", "--sps", 2, "--rolloff", 0.2, "--offset", 0],
+    ):
         assert "No space left" in refusal(*arguments, "--output", "/dev/full")
         assert "Broken pipe" in refusal(*arguments, "--output", "-", stdout=writer)
     assert "Broken pipe" in refusal("modes", stdout=writer)
@@ -183,7 +223,7 @@ def test_ctrl_c_keeps_what_has_arrived():
     ) as process:
         process.stdin.write(start.tobytes())
         process.stdin.flush()
-        assert b"2 good" in process.stderr.readline()  # the status line
+        assert any(b"2 good" in line for line in process.stderr)  # the status line
         process.send_signal(signal.SIGINT)
         wait_until(lambda: process.poll() is not None)
         assert (process.returncode, b"missing: the end" in process.stderr.read()) == (1, True)

@@ -10,7 +10,7 @@ from gnuradio import blocks, gr, ssbmd
 from gnuradio.ssbmd.flowgraphs.impairments import Impairments, radio_channel
 
 from . import random_bytes
-from .streams import stored
+from .streams import pdu, post, stored, wait_until
 
 CAPACITY = ssbmd.air_frame_bytes("ss-bmd")
 FRAME_SAMPLES = 2 * ssbmd.air_frame_symbols("ss-bmd")
@@ -68,3 +68,36 @@ def receive(samples, sps=2, chunk=None, **options):
         np.asarray(samples, np.complex64), [modem], [(modem, "stats", debug, "store")], chunk
     )
     return Received(data, modem.statistics(), [entry for entry in stored(debug) if entry["locked"]])
+
+
+class Link:
+    """A running modem that is fed by messages."""
+
+    def __init__(self, *between, **options):
+        self.tx, self.rx, self._debug = (
+            ssbmd.modem_tx(**options),
+            ssbmd.modem_rx(),
+            blocks.message_debug(),
+        )
+        self._top = gr.top_block()
+        self._top.connect(self.tx, *between, self.rx)
+        self._top.msg_connect(self.rx, "pdus", self._debug, "store")
+
+    def send(self, *packets):
+        for packet in packets:
+            post(self.tx, "pdus", pdu(packet))
+
+    def packets(self, count):
+        wait_until(lambda: self._debug.num_messages() >= count)
+        return [data.tobytes() for _, data in stored(self._debug)]
+
+    def arrived(self):
+        return self._debug.num_messages()
+
+    def __enter__(self):
+        self._top.start()
+        return self
+
+    def __exit__(self, *_):
+        self._top.stop()
+        self._top.wait()

@@ -6,20 +6,25 @@ from __future__ import annotations
 import contextlib
 import math
 import time
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import click
 from gnuradio import gr
 
+from ..devices import DeviceError, Radio
+from ..devices.units import hertz
 from ..files import Output
 from ..flowgraphs import diagnosis
 from ..flowgraphs.file_sink import ReceivedFile
-from ..flowgraphs.running import FileSource, GuardedBlock, run
-from ..flowgraphs.sample_io import SampleDecoder
-from ..recordings import Recording, read_recording
+from ..flowgraphs.recording_source import SampleReader, SampleSource
+from ..flowgraphs.running import GuardedBlock, run
+from ..recordings import Recording, read_recording, sample_type_name
+from ..search import Signal, SignalSearch
 from ..ssbmd_python import DEFAULT_ROLLOFF, Mode, modem_rx
 from . import common
-from .radio_options import DEFAULT_SPS, StatusLine, chosen_radio, radio_options
+from .radio_options import DEFAULT_SPS, StatusLine, chosen_radio, radio_options, signal_hints
 
 _SILENCE_SECONDS = 5.0
 
@@ -44,9 +49,16 @@ def _losses(file: ReceivedFile) -> str:
             f"bytes {common.list_ranges(gaps)}"
             + (", which includes the start" if gaps[0].start == 0 else "")
         )
-    if file.size is None or file.size < file.end:
+    if file.size is None:
         parts.append(f"the end, from byte {file.end} on")
-    return "missing: " + "; ".join(parts)
+    if parts:
+        return "missing: " + "; ".join(parts)
+    if file.has_digest:
+        return "the bytes do not match the sender's digest: pieces of two files have been joined"
+    return (
+        "no byte is missing, but the pieces may be of two files: they did not come in one "
+        "transmission, and the sender gave no digest"
+    )
 
 
 class _Watch:
@@ -76,20 +88,103 @@ class _Watch:
         return self._file.complete or time.monotonic() > self._deadline
 
 
+@dataclass
+class _Input:
+    """Where the samples come from, and the signal that they hold."""
+
+    block: GuardedBlock
+    signal: Signal
+    reader: SampleReader | None = None  # of a recording
+
+
+def _from_radio(radio: Radio, stack: contextlib.ExitStack) -> _Input:
+    tuned = stack.enter_context(radio.tuned(transmit=False))
+    common.say(tuned.summary)
+    return _Input(tuned.block, Signal(tuned.sps, tuned.offset, radio.rolloff, 0))
+
+
+def _type_is_open(path: str, recording: Recording, given: str | None) -> bool:
+    """Whether no option, header or extension tells the sample type."""
+    with contextlib.suppress(ValueError):
+        given = given or sample_type_name(Path(path).suffix.lstrip("."))
+    return not (given or recording.type_is_certain)
+
+
+def _describe(signal: Signal, sample_rate: float | None) -> str:
+    if sample_rate:
+        rate = f"symbol rate {hertz(round(sample_rate / signal.sps, 1))}, "
+        centre = hertz(round(signal.offset * sample_rate))
+    else:
+        rate, centre = "", f"{signal.offset:.6g} of the sample rate"
+    return (
+        f"found the signal: {rate}{signal.sps:.7g} samples per symbol, centre offset {centre}, "
+        f"roll-off {signal.rolloff:.3g}"
+    )
+
+
+def _from_recording(
+    path: str,
+    settings: dict[str, Any],
+    modes: list[Mode],
+    timeout: float | None,
+    stack: contextlib.ExitStack,
+) -> _Input:
+    """Searches for what the options and the recording leave open. Adds its mode to `modes`."""
+    recording = stack.enter_context(read_recording(path, settings["sample_type"], timeout))
+    for note in recording.notes:
+        common.say(note)
+    known = recording.description
+    modes += [known.mode] if known.mode else []
+    hints = signal_hints(settings, known)
+    reader = SampleReader(recording, _type_is_open(path, recording, settings["sample_type"]))
+    signal = Signal(
+        hints.sps or DEFAULT_SPS, hints.offset or 0, hints.rolloff or DEFAULT_ROLLOFF, 0
+    )
+    if not known.sps and None in (hints.sps, hints.offset, hints.rolloff):
+        deadline = time.monotonic() + (timeout or math.inf)
+        with StatusLine() as status:
+
+            def should_stop() -> bool:
+                status.show(f"searching, {reader.bytes_read / 1e6:.0f} MB read")
+                return time.monotonic() > deadline
+
+            search = SignalSearch(hints.sps, hints.offset, hints.rolloff, modes)
+            found = reader.find(search, should_stop)
+        if reader.sample_type.name != known.sample_type.name:
+            common.say(f"the samples look like {reader.sample_type.name}")
+        if found:
+            signal = found
+            common.say(_describe(signal, hints.sample_rate))
+    return _Input(SampleSource(reader), signal, reader)
+
+
 def _why_nothing(
-    modem: modem_rx,
-    file: ReceivedFile,
-    recording: Recording | None,
-    start: bytes,
-    settings: tuple[int, float, list[Mode]],
+    modem: modem_rx, file: ReceivedFile, source: _Input, modes: list[Mode], finished: bool
 ) -> str:
     statistics = modem.statistics()
     if statistics["frames_good"]:
         return "the good frames held " + ("PDUs, not a file" if file.foreign_bytes else "no data")
-    advice = recording and diagnosis.better_settings(
-        start, recording.description.sample_type, *settings
+    advice, reader, signal = None, source.reader, source.signal
+    if reader and finished:
+        advice = diagnosis.better_settings(
+            bytes(reader.head), reader.sample_type, signal.sps, signal.rolloff, modes, signal.offset
+        )
+    return advice or diagnosis.likely_cause(statistics, modes)
+
+
+def _report(modem: modem_rx, file: ReceivedFile, recording_ended: bool) -> int:
+    statistics = modem.statistics()
+    checked = ", which match the sender's digest" if file.complete and file.has_digest else ""
+    common.say(f"received {file.received_bytes} bytes{checked}; {_counts(statistics)}")
+    if file.foreign_bytes:
+        common.say(f"left out {file.foreign_bytes} bytes of PDUs or of other transmissions")
+    if file.complete:
+        return 0
+    truncated = (
+        recording_ended and file.size is None and (statistics["truncated"] or statistics["ok"])
     )
-    return advice or diagnosis.likely_cause(statistics, settings[2])
+    common.say(_losses(file) + (" (the recording is truncated)" if truncated else ""))
+    return common.DATA_LOST
 
 
 @click.command("rx")
@@ -116,58 +211,47 @@ def command(
     timeout: float | None,
     **settings: Any,
 ) -> int:
-    """Receive a file from the recording REC (- is standard input) or a radio."""
+    """Receive a file from the recording REC (- is standard input) or a radio.
+
+    In a recording it finds the symbol rate, the centre and the roll-off by itself.
+    """
     radio = chosen_radio(rec, settings, "a recording")
     modes = [Mode(name) for name in mode_names]
     with contextlib.ExitStack() as stack:
-        recording = (
-            stack.enter_context(read_recording(rec, settings["sample_type"])) if rec else None
-        )
-        known = recording and recording.description
-        sps = settings["sps"] or (known and known.sps) or DEFAULT_SPS
-        rolloff = settings["rolloff"] or (known and known.rolloff) or DEFAULT_ROLLOFF
-        modes += [known.mode] if known and known.mode else []
-        modem = modem_rx(sps, rolloff, modes, threads=threads)
         sink = stack.enter_context(Output(output))
+        if radio:
+            source = _from_radio(radio, stack)
+        else:
+            try:
+                source = _from_recording(str(rec), settings, modes, timeout, stack)
+            except TimeoutError:
+                common.say(f"nothing received: no samples came in {timeout:g} s")
+                return common.DATA_LOST
+        signal, reader = source.signal, source.reader
+        modem = modem_rx(signal.sps, signal.rolloff, modes, threads=threads, offset=signal.offset)
         file = ReceivedFile(modem, sink)
-        guarded: list[GuardedBlock] = [file]
         top = gr.top_block("rx")
-        source = None
-        if recording:
-            sample_type = recording.description.sample_type
-            source = FileSource(
-                recording.file, sample_type.size, recording.size, diagnosis.PROBE_BYTES
-            )
-            decoders = [SampleDecoder(sample_type)] if sample_type.sigmf_name != "cf32_le" else []
-            guarded += [source, *decoders]
-            top.connect(source, *decoders, modem, file)
-        elif radio:
-            top.connect(radio.open(transmit=False), modem, file)
-        with StatusLine() as status:
-            finished = run(top, guarded, _Watch(modem, file, status, radio is not None, timeout))
+        top.connect(source.block, modem, file)
+        fault: Exception | None = None
+        finished = False
+        try:
+            with StatusLine() as status:
+                watch = _Watch(modem, file, status, radio is not None, timeout)
+                finished = run(top, [source.block, file], watch)
+        except DeviceError as error:  # what has arrived is kept all the same
+            fault = error
+        if reader and finished:
+            reader.check_the_rest()
+            fault = reader.damage
+            if reader.bytes_read == 0 and reader.ended and not fault:
+                fault = ValueError(f"{rec}: the recording is empty")
 
-        if source and finished and source.bytes_read == 0:
-            raise ValueError(f"{rec}: the recording is empty")
+        if modem.first_stream() is not None:
+            common.keep(sink, file.complete)
+        if fault:
+            kept = f"; {file.received_bytes} bytes were received" if file.received_bytes else ""
+            raise ValueError(f"{fault}{kept}")
         if modem.first_stream() is None:
-            cause = _why_nothing(
-                modem,
-                file,
-                recording if finished else None,
-                bytes(source.head) if source else b"",
-                (sps, rolloff, modes),
-            )
-            common.say(f"nothing received: {cause}")
+            common.say(f"nothing received: {_why_nothing(modem, file, source, modes, finished)}")
             return common.DATA_LOST
-        common.keep(sink, file.complete)
-
-    statistics = modem.statistics()
-    common.say(f"received {file.received_bytes} bytes; {_counts(statistics)}")
-    if file.foreign_bytes:
-        common.say(f"left out {file.foreign_bytes} bytes of PDUs or of other transmissions")
-    if file.complete:
-        return 0
-    truncated = (
-        source and finished and file.size is None and (statistics["truncated"] or statistics["ok"])
-    )
-    common.say(_losses(file) + (" (the recording is truncated)" if truncated else ""))
-    return common.DATA_LOST
+        return _report(modem, file, reader is not None and finished)

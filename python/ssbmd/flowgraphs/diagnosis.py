@@ -3,63 +3,62 @@
 
 from __future__ import annotations
 
-import itertools
+import math
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr
 
-from ..recordings import RAW_TYPES, SampleType
-from ..ssbmd_python import AIR_VERSION, Mode, modem_rx
+from ..recordings import SampleType
+from ..recordings.type_guess import guess_sample_type
+from ..search import SignalSearch
+from ..ssbmd_python import AIR_VERSION, Mode
 
 #: How much of a recording's start `better_settings` needs.
 PROBE_BYTES = 8 << 20
-_PROBE_SYMBOLS = 60000  # more than the longest frame
-
-
-def _listen(
-    start: bytes, sample_type: SampleType, sps: int, rolloff: float, modes: list[Mode]
-) -> dict[str, Any]:
-    count = min(len(start) // sample_type.size, _PROBE_SYMBOLS * sps)
-    source = blocks.vector_source_c(
-        sample_type.decode(np.frombuffer(start, np.uint8, count * sample_type.size))
-    )
-    modem = modem_rx(sps, rolloff, modes)
-    top = gr.top_block("probe")
-    top.connect(source, modem)
-    top.run()
-    return modem.statistics()
+# What the modem pulls in: a share of the sample rate, and of the symbol rate.
+_CLOCK_TOLERANCE = 4e-4
+_CARRIER_TOLERANCE = 0.1
 
 
 def better_settings(
-    start: bytes, used: SampleType, sps: int, rolloff: float, modes: list[Mode]
+    start: bytes,
+    used: SampleType,
+    sps: float,
+    rolloff: float,
+    modes: list[Mode],
+    offset: float = 0.0,
 ) -> str | None:
-    """Tries other sample types and samples per symbol on the start of a recording."""
-    others = [SampleType(name) for name in RAW_TYPES if name != used.name]
-    rates = [rate for rate in range(2, 17) if rate != sps]
-    trials = itertools.chain(
-        ((kind, sps) for kind in others), itertools.product([used, *others], rates)
-    )
-    for sample_type, rate in trials:
-        if _listen(start, sample_type, rate, rolloff, modes)["frames_good"]:
-            faults, options = [], []
-            if sample_type is not used:
-                faults.append(f"the sample type is {sample_type.name}, not {used.name}")
-                options.append(f"--format {sample_type.name}")
-            if rate != sps:
-                faults.append(f"there are {rate} samples per symbol, not {sps}")
-                options.append(f"--sps {rate}")
-            return f"{' and '.join(faults)}: use {' '.join(options)}"
+    """Searches the start of a recording without hints, and names the settings that were wrong."""
+    guess = guess_sample_type(start)
+    for kind in [used, guess] if guess and guess.name != used.name else [used]:
+        search = SignalSearch(modes=modes)
+        raw = np.frombuffer(start, np.uint8, len(start) // kind.size * kind.size)
+        signal = search.feed(kind.decode(raw)) or search.finish()
+        if not signal:
+            continue
+        faults = {}
+        if kind is not used:
+            faults[f"the sample type is {kind.name}, not {used.name}"] = f"--format {kind.name}"
+        if not math.isclose(signal.sps, sps, rel_tol=_CLOCK_TOLERANCE):
+            faults[f"there are {signal.sps:g} samples per symbol, not {sps:g}"] = (
+                f"--sps {signal.sps:g}"
+            )
+        if abs(signal.offset - offset) * signal.sps > _CARRIER_TOLERANCE:
+            fault = f"the signal lies {signal.offset:+.2%} of the sample rate from the centre"
+            faults[fault] = "no --offset or --frequency"
+        if not faults and not math.isclose(signal.rolloff, rolloff, abs_tol=0.04):
+            faults[f"the roll-off is {signal.rolloff:g}, not {rolloff:g}"] = (
+                f"--rolloff {signal.rolloff:g}"
+            )
+        if faults:
+            return f"{' and '.join(faults)}: use {' '.join(faults.values())}"
     return None
 
 
 def likely_cause(statistics: dict[str, Any], modes: list[Mode]) -> str:
     """What the receiver's last statistics say about a run without a good frame."""
     if "sequence" not in statistics:
-        return (
-            "no frame was found; check the frequency, the sample type (--format) and the "
-            "samples per symbol (--sps)"
-        )
+        return "no frame was found; check the frequency, the rates and the sample type (--format)"
     if statistics["version"] != AIR_VERSION:
         return (
             f"the frames have air format {statistics['version']}; this release reads {AIR_VERSION}"

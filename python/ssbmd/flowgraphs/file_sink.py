@@ -3,13 +3,16 @@
 
 from __future__ import annotations
 
+import hashlib
+import threading
+from collections import deque
 from typing import Any
 
 import numpy as np
 import pmt
 
 from ..files import Output
-from ..ssbmd_python import modem_rx
+from ..ssbmd_python import StreamEnd, modem_rx
 from .running import Buffers, GuardedBlock
 
 
@@ -17,22 +20,33 @@ class ReceivedFile(GuardedBlock):
     """Writes the first byte stream that the modem hears, and knows what is missing from it.
 
     In a file, each piece goes to its place and gaps read as zeros. In a pipe, gaps are left out.
+    The file is complete once it has the sender's digest or, from a sender that gives none, once it
+    equals one unbroken transmission. Nothing is written after that.
     """
 
     def __init__(self, modem: modem_rx, output: Output) -> None:
         super().__init__("received_file", [np.uint8], None)
         self._modem = modem
         self._output = output
+        self._lock = threading.Lock()
+        self._taken = 0  # of the modem's output
         self._position: int | None = None  # of the next byte, if it belongs to the file
         self._gaps: list[range] = []
         self._end = 0
+        self._coming_ends: deque[StreamEnd] = deque()
+        self._last_end: StreamEnd | None = None
+        self._wanted_digest: bytes | None = None  # until it has been compared
+        self._appended = hashlib.sha256()  # all that went to the end of the output
+        self._since_start = hashlib.sha256()  # all that came since the last byte 0
+        self._overwritten = False
+        self._complete = False
         self.foreign_bytes = 0  # of PDUs and of other streams
 
     @property
     def size(self) -> int | None:
         """The size of the whole file, once its last frame has arrived."""
-        stream = self._modem.first_stream()
-        return None if stream is None else self._modem.stream_size(stream)
+        self._settle()
+        return self._last_end.size if self._last_end else None
 
     @property
     def end(self) -> int:
@@ -51,7 +65,13 @@ class ReceivedFile(GuardedBlock):
 
     @property
     def complete(self) -> bool:
-        return self.size == self._end and not self._gaps
+        self._settle()
+        return self._complete
+
+    @property
+    def has_digest(self) -> bool:
+        """Whether the sender's digest has arrived."""
+        return bool(self._last_end and self._last_end.digest)
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
         data = inputs[0]
@@ -59,6 +79,7 @@ class ReceivedFile(GuardedBlock):
         for tag in self.get_tags_in_window(0, 0, len(data), pmt.intern("ssbmd_data")):
             start = tag.offset - self.nitems_read(0)
             self._take(data[done:start].data)
+            self._settle()
             self._position = self._place_of(tag.value)
             done = start
         self._take(data[done:].data)
@@ -72,21 +93,60 @@ class ReceivedFile(GuardedBlock):
         return offset if offset >= 0 and stream == self._modem.first_stream() else None
 
     def _take(self, data: memoryview) -> None:
-        if self._position is None:
-            self.foreign_bytes += len(data)
-            return
-        start = self._position
-        stop = self._position = start + len(data)
+        with self._lock:
+            self._taken += len(data)
+            if self._position is None:
+                self.foreign_bytes += len(data)
+            elif data and not self._complete:
+                self._write(self._position, data)
+                self._position += len(data)
+
+    def _write(self, start: int, data: memoryview) -> None:
+        stop = start + len(data)
+        if start == 0:
+            self._since_start = hashlib.sha256()
+        self._since_start.update(data)
+        new = data[max(0, self._end - start) :]
+        self._appended.update(new)
         if start > self._end:
             self._gaps.append(range(self._end, start))
         if self._output.is_stream:
-            self._output.write(data[max(0, self._end - start) :])
+            self._output.write(new)
         else:
             self._output.write_at(start, data)
             if start < self._end:  # the file is being sent again
+                self._overwritten = True
                 parts = (
                     (range(g.start, min(g.stop, start)), range(max(g.start, stop), g.stop))
                     for g in self._gaps
                 )
                 self._gaps = [gap for pair in parts for gap in pair if gap]
         self._end = max(self._end, stop)
+
+    def _settle(self) -> None:
+        """Takes note of the ends that the bytes so far have reached, and checks the file."""
+        with self._lock:
+            self._coming_ends += self._modem.take_stream_ends()
+            while self._coming_ends and self._coming_ends[0].position <= self._taken:
+                end = self._coming_ends.popleft()
+                if end.stream_id == self._modem.first_stream() and not self._complete:
+                    self._last_end = end
+                    own = self._since_start.digest() if end.unbroken else None
+                    self._wanted_digest = end.digest or own
+                    self._check(end.size)
+            if self._last_end:
+                self._check(self._last_end.size)
+
+    def _check(self, size: int) -> None:
+        if not self._wanted_digest or self._end < size or any(g.start < size for g in self._gaps):
+            return
+        written = self._appended
+        if self._overwritten:
+            written = hashlib.sha256()
+            for piece in self._output.read_back(size):
+                written.update(piece)
+        self._complete = written.digest() == self._wanted_digest
+        self._wanted_digest = None
+        if self._complete and self._end > size:  # a longer file had the same stream id
+            self._output.file.truncate(size)
+            self._end, self._gaps = size, []

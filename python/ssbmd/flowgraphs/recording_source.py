@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A recording as complex samples, and the search for the signal in it."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from gnuradio import gr
+from numpy.typing import NDArray
+
+from ..recordings import Recording
+from ..recordings.type_guess import guess_sample_type
+from ..search import Signal, SignalSearch
+from .diagnosis import PROBE_BYTES
+from .running import Buffers, GuardedBlock
+
+Samples = NDArray[np.complex64]
+_BUFFER_SAMPLES = 1 << 18
+
+
+class SampleReader:
+    """Gives a recording's samples in pieces. An empty piece is a pause in a pipe.
+
+    Args:
+        guess_type: take the sample type from the bytes, as nothing else tells it.
+    """
+
+    def __init__(self, recording: Recording, guess_type: bool = False) -> None:
+        self._recording = recording
+        self._guessing = guess_type
+        self._chunks = self._read()
+        self._pieces = self._decode()
+        self.sample_type = recording.description.sample_type
+        self.bytes_read = 0
+        self.ended = False
+        self.head = bytearray()  # the first bytes that are not all zeros
+        self.damage: ValueError | None = None  # found at the end, such as a wrong checksum
+
+    def __iter__(self) -> Iterator[Samples]:
+        return self._pieces
+
+    def find(self, search: SignalSearch, should_stop: Callable[[], bool]) -> Signal | None:
+        """Reads until the signal shows, then goes back: to the start, or as far as a pipe can."""
+        signal = None
+        for piece in self._pieces:
+            signal = search.feed(piece) if len(piece) else search.finish()
+            if signal or should_stop():
+                break
+        signal = signal or search.finish()
+        if self._recording.seekable:
+            self._chunks = self._read()
+            self._pieces = self._decode()
+        else:
+            self._pieces = itertools.chain(search.held()[1], self._pieces)
+        return signal
+
+    def check_the_rest(self) -> None:
+        """Reads on to the end of a file whose format may have a checksum there."""
+        if self._recording.seekable and self._recording.type_is_certain:
+            for _ in self._chunks:
+                pass
+
+    def _read(self) -> Iterator[bytes]:
+        self.bytes_read, self.head = 0, bytearray()
+        try:
+            for chunk in self._recording.chunks():
+                self.bytes_read += len(chunk)
+                yield chunk
+        except ValueError as error:  # the samples so far are still worth receiving
+            self.damage = error
+        self.ended = True
+
+    def _decode(self) -> Iterator[Samples]:
+        rest = b""
+        for chunk in self._chunks:
+            raw = rest + chunk if rest else chunk
+            if self._guessing:
+                raw, rest = self._guess_from(raw)
+            if not self._guessing:
+                whole = len(raw) - len(raw) % self.sample_type.size
+                raw, rest = raw[:whole], raw[whole:]
+            if len(self.head) < PROBE_BYTES and (self.head or raw.strip(b"\0")):
+                self.head += raw
+            if raw or not chunk:
+                yield self.sample_type.decode(np.frombuffer(raw, np.uint8))
+
+    def _guess_from(self, raw: bytes) -> tuple[bytes, bytes]:
+        """What may be decoded now, and what must wait for more. Leading silence is left out."""
+        if guess := guess_sample_type(raw):
+            self.sample_type, self._guessing = guess, False
+            return raw, b""
+        silence = len(raw) - len(raw.lstrip(b"\0"))
+        start = max(silence, len(raw) - PROBE_BYTES)
+        return b"", raw[start - start % self.sample_type.size :]
+
+
+class SampleSource(GuardedBlock):
+    """The pieces of a `SampleReader` as a stream."""
+
+    def __init__(self, reader: SampleReader) -> None:
+        super().__init__("sample_source", None, [np.complex64])
+        self._pieces = iter(reader)
+        self._rest: Samples = np.empty(0, np.complex64)
+        self.set_min_output_buffer(0, _BUFFER_SAMPLES)
+
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
+        with contextlib.suppress(StopIteration):
+            piece = self._rest if len(self._rest) else next(self._pieces)
+            count = min(len(piece), len(outputs[0]))
+            outputs[0][:count], self._rest = piece[:count], piece[count:]
+            return count
+        return int(gr.WORK_DONE)
