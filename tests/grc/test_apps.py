@@ -133,7 +133,10 @@ def test_udp_over_the_link(load_class):
 def test_hardware_flowgraphs_generate(name, compile_grc):
     code = compile_grc(APPS / f"{name}.grc").read_text()
     compile(code, name, "exec")
+    assert "set_bandwidth(0, 0)" not in code
+    assert "bandwidth or samp_rate" in code
     if "transmitter" in name:
+        assert "digest=True" in code
         assert "frequency=0" in code
         assert code.index("snippets_main_after_init(tb)\n") < code.index("tb.start()")
         assert (

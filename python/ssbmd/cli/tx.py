@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import secrets
 import stat
@@ -16,14 +17,16 @@ from gnuradio import blocks, gr
 from ..files import open_input
 from ..flowgraphs.running import FileSource, GuardedBlock, run
 from ..flowgraphs.sample_io import SampleWriter
-from ..recordings import Description, sample_type_for, write_recording
+from ..recordings import Description, names, sample_type_for, write_recording
 from ..ssbmd_python import DEFAULT_LEVEL, DEFAULT_ROLLOFF, Mode, Transmission, modem_tx
 from . import common
-from .radio_options import DEFAULT_SPS, StatusLine, chosen_radio, radio_options
+from .radio_options import StatusLine, chosen_radio, radio_options, say_unused, signal_to_record
 
-# Silence before the first frame lets a radio settle. That after the last one flushes its buffers.
+# Silence before the first frame lets a radio settle. That after the last one feeds it from
+# the flowgraph's end until the draining of its queue begins.
 _LEAD_IN_SECONDS = 0.05
-_FLUSH_SAMPLES = 1 << 19
+_LEAD_OUT_SECONDS = 0.15
+_PIPE_TIMEOUT_MS = 500
 
 
 def _stream_id(file: BinaryIO) -> int:
@@ -37,12 +40,25 @@ def _stream_id(file: BinaryIO) -> int:
     return checksum & 0xFFFF
 
 
+def _centre(settings: dict[str, Any]) -> float | None:
+    carrier: float | None = settings["frequency"]
+    return None if carrier is None else carrier - (settings["offset"] or 0)
+
+
+def _say_what_is_not_stored(output: str, settings: dict[str, Any]) -> None:
+    if names.split_suffix(output)[1] or names.is_wav(output):
+        return
+    rates = ("sample_rate", "symbol_rate")
+    rates_matter = settings["offset"] or all(settings[key] for key in rates)
+    say_unused(settings, ("frequency", *(() if rates_matter else rates)), "in a raw recording")
+
+
 @click.command("tx")
 @click.argument("file")
 @click.option(
     "--output",
     metavar="REC",
-    help="The recording: raw, .sigmf-data or .sigmf; - is standard output.",
+    help="The recording: raw, .wav, .sigmf-data or .sigmf; - is standard output.",
 )
 @common.mode_option
 @click.option(
@@ -51,48 +67,73 @@ def _stream_id(file: BinaryIO) -> int:
     default=DEFAULT_LEVEL,
     help="The RMS amplitude; above 0.25 it can clip.",
 )
+@click.option(
+    "--repeat",
+    type=click.IntRange(min=1),
+    default=1,
+    metavar="N",
+    help="Send the file N times, for a receiver that starts late or loses frames.",
+)
 @radio_options
-def command(file: str, output: str | None, mode: Mode, level: float, **settings: Any) -> int:
+def command(
+    file: str, output: str | None, mode: Mode, level: float, repeat: int, **settings: Any
+) -> int:
     """Modulate FILE (- is standard input) to a recording or a radio."""
     radio = chosen_radio(output, settings, "--output")
-    sps = settings["sps"] or DEFAULT_SPS
     rolloff = settings["rolloff"] or DEFAULT_ROLLOFF
     top = gr.top_block("tx")
     with contextlib.ExitStack() as stack:
         data = stack.enter_context(open_input(file))
-        source = FileSource(data)
-        guarded: list[GuardedBlock] = [source]
-        transmission = Transmission.continuous if radio else Transmission.gapless
-        modem = modem_tx(
+        source = FileSource(data, repeat=repeat)
+        modulate = functools.partial(
+            modem_tx,
             mode,
-            sps,
-            rolloff,
-            level,
-            transmission,
-            500,
-            _FLUSH_SAMPLES if radio else 0,
-            _stream_id(data),
+            rolloff=rolloff,
+            level=level,
+            timeout_ms=_PIPE_TIMEOUT_MS,
+            stream_id=_stream_id(data),
+            digest=True,
         )
-        if radio:
-            lead_in = blocks.delay(gr.sizeof_gr_complex, int(_LEAD_IN_SECONDS * radio.sample_rate))
-            top.connect(source, modem, lead_in, radio.open(transmit=True))
-        elif output:
-            sample_type = sample_type_for(output, settings["sample_type"])
-            description = Description(
-                sample_type, sps, rolloff, mode, settings["sample_rate"], settings["frequency"]
-            )
-            guarded.append(
-                SampleWriter(stack.enter_context(write_recording(output, description)), sample_type)
-            )
-            top.connect(source, modem, guarded[-1])
         status = stack.enter_context(StatusLine())
+        sink: GuardedBlock
+        if radio:
+            tuned = stack.enter_context(radio.tuned(transmit=True))
+            sink = tuned.block
+            modem = modulate(
+                sps=tuned.sps,
+                offset=tuned.offset,
+                transmission=Transmission.continuous,
+                padding=round(_LEAD_OUT_SECONDS * tuned.sample_rate),
+            )
+            lead_in = blocks.delay(gr.sizeof_gr_complex, int(_LEAD_IN_SECONDS * tuned.sample_rate))
+            top.connect(source, modem, lead_in, sink)
+        else:
+            assert output is not None
+            sps, offset, sample_rate = signal_to_record(settings)
+            description = Description(
+                sample_type_for(output, settings["sample_type"]),
+                sps=sps,
+                rolloff=rolloff,
+                mode=mode,
+                sample_rate=sample_rate,
+                frequency=_centre(settings),
+                offset=offset,
+            )
+            _say_what_is_not_stored(output, settings)
+            modem = modulate(sps=sps, offset=offset, transmission=Transmission.gapless)
+            samples = stack.enter_context(write_recording(output, description))
+            sink = SampleWriter(samples, description.sample_type)
+            top.connect(source, modem, sink)
 
         def report() -> bool:
-            status.show(f"{mode.name}  {modem.frames_sent()} frames  {source.bytes_read} bytes")
+            if not (radio and tuned.stream.stalled):
+                status.show(f"{mode.name}  {modem.frames_sent()} frames  {source.bytes_read} bytes")
             return False
 
-        if not run(top, guarded, report):
+        if not run(top, [source, sink], report):
             raise KeyboardInterrupt
+    if radio:
+        common.say(tuned.summary)
     common.say(f"sent {source.bytes_read} bytes in {modem.frames_sent()} frames of {mode.name}")
     if modem.frames_overflowed():
         common.say(

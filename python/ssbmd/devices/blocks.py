@@ -9,6 +9,7 @@ from ..flowgraphs.running import Buffers, GuardedBlock
 from .streams import Reader, Samples, Writer
 
 _SOURCE_BUFFER_SAMPLES = 1 << 18
+_READ_ATTEMPTS = 3  # the scheduler rests a source that gives nothing for a quarter of a second
 
 
 class RadioSink(GuardedBlock):
@@ -28,7 +29,9 @@ class RadioSource(GuardedBlock):
         self.set_min_output_buffer(0, _SOURCE_BUFFER_SAMPLES)
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
-        if not len(self._left):
+        for _ in range(_READ_ATTEMPTS):
+            if len(self._left):
+                break
             self._left = self._reader.read()
         count = min(len(self._left), len(outputs[0]))
         outputs[0][:count] = self._left[:count]

@@ -22,7 +22,10 @@ Samples = NDArray[np.complex64]
 _TIMEOUT_US = 100_000
 _RETRY_SECONDS = 0.002
 _STALL_SECONDS = 3.0  # without a sample, after which the device has failed
+_ERROR_SECONDS = 1.0  # the same, while the driver answers with errors
+_PAUSE_SECONDS = 0.6  # longer than any healthy driver's wait for a buffer
 _CLOSE_SECONDS = 0.4
+_TRANSIENT = (0, library.TIMEOUT, library.OVERFLOW, library.UNDERFLOW)
 _CHUNK_SECONDS = 0.01
 _WRITE_QUEUE_CHUNKS = 8
 _READ_QUEUE_CHUNKS = 200
@@ -57,8 +60,14 @@ class Stream:
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._closing = threading.Event()
         self._error: Exception | None = None
-        self._last_status = "no answer"
+        self._last_status: int | None = None  # of a call that moved nothing
         self._idle_seconds = 0.0
+        self._counted_until = time.monotonic()
+
+    @property
+    def stalled(self) -> bool:
+        """No sample has moved for a while, so a status line would only mislead."""
+        return self._idle_seconds >= _PAUSE_SECONDS
 
     def close(self) -> None:
         """Stops at once; what the driver has queued is lost."""
@@ -108,21 +117,27 @@ class Stream:
             _TIMEOUT_US,
         )
         if status > 0:
-            self._idle_seconds, self._last_status = 0.0, "no answer"
+            self._idle_seconds, self._last_status = 0.0, None
+            self._counted_until = time.monotonic()
             return status
         if status in (library.OVERFLOW, library.UNDERFLOW):
             self.gaps += 1
-        self._last_status = library.error_name(status or library.TIMEOUT)
+        self._last_status = status
         time.sleep(_RETRY_SECONDS)
         return 0
 
-    def _watch(self, waited: float) -> None:
-        """Waits are summed, not read off a clock, so that Ctrl-Z is no failure."""
+    def _watch(self) -> None:
+        """Called after each vain wait. A long pause, as after Ctrl-Z, counts for little."""
         if self._error is not None:
             raise self._device.failure(str(self._error)) from self._error
-        self._idle_seconds += waited
-        if self._idle_seconds >= self._stall_seconds:
-            raise self._device.failure(f"it {self._verb} no samples ({self._last_status})")
+        now = time.monotonic()
+        self._idle_seconds += min(now - self._counted_until, _PAUSE_SECONDS)
+        self._counted_until = now
+        status = self._last_status
+        transient = status is None or status in _TRANSIENT
+        if self._idle_seconds >= (self._stall_seconds if transient else _ERROR_SECONDS):
+            cause = "no answer" if status is None else library.error_name(status or library.TIMEOUT)
+            raise self._device.failure(f"it {self._verb} no samples ({cause})")
 
 
 class Reader(Stream):
@@ -136,7 +151,7 @@ class Reader(Stream):
         try:
             return self._chunks.get(timeout=POLL_SECONDS)
         except queue.Empty:
-            self._watch(POLL_SECONDS)
+            self._watch()
             return np.empty(0, np.complex64)
 
     def _serve(self) -> None:
@@ -175,13 +190,13 @@ class Writer(Stream):
             pass
         while self._thread.is_alive():
             self._thread.join(POLL_SECONDS)
-            self._watch(POLL_SECONDS)
+            self._watch()
 
     def _offer(self, chunk: Samples | None) -> bool:
         try:
             self._chunks.put(chunk, timeout=POLL_SECONDS)
         except queue.Full:
-            self._watch(POLL_SECONDS)
+            self._watch()
             return False
         return True
 

@@ -104,10 +104,10 @@ class _Tuner:
         bandwidth = self._set_bandwidth(rate)
         gain = self._set_gain()
         parts = [
-            f"{'sending' if self._channel.transmit else 'listening'} at {hertz(request.frequency)}",
+            f"carrier {hertz(request.frequency)}",
             *([f"offset {hertz(request.offset)}"] if request.offset else []),
             hertz(self._symbol_rate, "symbol/s"),
-            hertz(nominal, "sample/s"),
+            hertz(round(nominal), "sample/s"),
             *([f"bandwidth {hertz(bandwidth)}"] if bandwidth else []),
             f"gain {'as the driver left it' if gain is None else decibels(gain)}",
         ]

@@ -1,0 +1,107 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings that each model ends up with, and those that it refuses."""
+
+import pytest
+from gnuradio.ssbmd.devices import DeviceError, Radio
+from gnuradio.ssbmd.devices.device import Channel, opened
+
+pytestmark = pytest.mark.unsanitized
+CARRIER = 433.92e6
+RECEIVERS = ["hackrf", "rtlsdr", "pluto", "limesdr", "bladerf"]
+
+
+@pytest.fixture
+def settle(device):
+    """The tuning, and what the device then reports."""
+
+    def tune(model, transmit=False, arguments=None, **settings):
+        radio = Radio(device(model, **arguments or {}), **{"frequency": CARRIER} | settings)
+        with opened(radio.arguments) as held:
+            tuning = radio.apply(transmit)
+            channel = Channel(held, transmit)
+            names = ("SampleRate", "Frequency", "Bandwidth", "Gain")
+            return tuning, {name: channel.get(name) for name in names} | {"agc": channel.agc()}
+
+    return tune
+
+
+@pytest.mark.parametrize(
+    ("model", "symbol_rate", "sample_rate"),
+    [
+        ("hackrf", None, 8e6),
+        ("hackrf", 4.3e6, 9e6),
+        ("hackrf", 10e3, 2e6),
+        ("rtlsdr", None, 2e6),
+        ("rtlsdr", 200e3, 900001),
+        ("bladerf", 48e3, 520834),
+        ("pluto", 333333.3, 666667),
+    ],
+)
+def test_a_whole_rate_that_the_device_does_well(model, symbol_rate, sample_rate, settle):
+    tuning, state = settle(model, symbol_rate=symbol_rate)
+    assert state["SampleRate"] == tuning.sample_rate == sample_rate
+    assert tuning.sample_rate / tuning.sps == pytest.approx(symbol_rate or 1e6, rel=1e-12)
+
+
+@pytest.mark.parametrize("model", RECEIVERS)
+def test_a_receiver_gets_a_filter_and_a_gain_and_loses_its_agc(model, settle):
+    tuning, state = settle(model, arguments={"stale_bandwidth": 200e3}, offset=-700e3)
+    assert state["Bandwidth"] >= 2 * 700e3 + 1.2e6
+    assert state["Frequency"] == CARRIER + 700e3
+    assert tuning.offset * tuning.sample_rate == pytest.approx(-700e3)
+    assert 30 <= state["Gain"] <= 45
+    assert f"gain {state['Gain']:g} dB" in tuning.summary
+    assert not state["agc"]
+
+
+@pytest.mark.parametrize("sample_rate", [None, 2_000_000])
+@pytest.mark.parametrize("ppm", [-80, 80])
+def test_ppm_corrects_carrier_and_clock(ppm, sample_rate, settle):
+    tuning, state = settle("rtlsdr", ppm=ppm, sample_rate=sample_rate)
+    clock = 1 + ppm * 1e-6
+    assert state["Frequency"] * clock == pytest.approx(CARRIER, abs=1)
+    assert state["SampleRate"] * clock / tuning.sps == pytest.approx(1e6, rel=1e-9)
+
+
+def test_a_bandwidth_is_rounded_up_to_a_filter(settle):
+    assert settle("hackrf", bandwidth=3e6)[1]["Bandwidth"] == 3.5e6
+
+
+@pytest.mark.parametrize(
+    ("model", "transmit", "settings", "cause"),
+    [
+        ("pluto", True, {"frequency": 145e6}, "frequency of 145 MHz; it is at 2.45 GHz"),
+        ("bladerf", True, {"frequency": 7e9}, "it takes 70 MHz to 6 GHz"),
+        ("hackrf", True, {"gain": 62}, "gain of 62 dB; it takes 0 dB to 61 dB"),
+        ("rtlsdr", False, {"gain": 60}, "it takes 0 dB to 49.6 dB"),
+        ("hackrf", True, {"sample_rate": 2_400_000}, "sample rate of 2.4 MHz; it takes 1 MHz"),
+        ("rtlsdr", False, {"symbol_rate": 2e6}, "need a sample rate of 4 MHz"),
+        ("limesdr", True, {"bandwidth": 2e6}, "it takes 5 MHz to 40 MHz"),
+        ("bladerf", True, {"bandwidth": 500e3}, "would cut the signal"),
+        ("pluto", True, {"antenna": "B"}, "the antenna 'B'; it has A"),
+        ("pluto", True, {"offset": 500e6}, "the offset|need a sample rate"),
+        ("rtlsdr", True, {}, "cannot transmit"),
+        ("funcube", True, {}, "cannot open the device.*no model 'funcube'"),
+    ],
+)
+def test_refusals(model, transmit, settings, cause, settle):
+    with pytest.raises(DeviceError, match=cause):
+        settle(model, transmit, **settings)
+
+
+@pytest.mark.parametrize(("model", "frequency"), [("hackrf", 8e9), ("bladerf", 7e9)])
+def test_without_ranges_a_logged_or_thrown_error_is_a_refusal(model, frequency, settle):
+    with pytest.raises(DeviceError, match="the hardware rejects this frequency"):
+        settle(model, True, {"minimal": 1}, frequency=frequency)
+
+
+def test_without_ranges_a_rate_is_found_by_trying(settle):
+    tuning, _ = settle("rtlsdr", arguments={"minimal": 1}, symbol_rate=250e3, gain=20)
+    assert (tuning.sample_rate, tuning.sps) == (1e6, 4)
+    assert "does not report its bandwidth, frequency, gain, sample rate" in tuning.summary
+
+
+def test_a_gain_that_is_silently_ignored(settle, monkeypatch):
+    monkeypatch.setattr(Channel, "ranges", lambda *_: [])
+    with pytest.raises(DeviceError, match="gain of 70 dB; it is at 0 dB"):
+        settle("hackrf", True, gain=70)
