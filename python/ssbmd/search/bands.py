@@ -95,11 +95,12 @@ def find_bands(spectrum: Powers, min_width: float, max_width: float) -> list[Ban
         min_bins = max(min_width * size, _MIN_WIDTH_IN_SMOOTHINGS * smoothing)
         if min_bins > max_width * size:
             continue
-        runs = _runs(smoothed(spectrum, smoothing), min_bins, max_width * size)
+        # Narrower runs compete too, or a cut through a narrow band's foot would pass for it.
+        runs = _runs(smoothed(spectrum, smoothing), min_bins / 2, max_width * size)
         seen: list[Band] = []
         for _, band in sorted(runs, key=lambda run: run[0]):
             # Cuts through one sloping edge resemble each other in a chain; the best stands for all.
-            if not any(band.resembles(other) for other in (*bands, *seen)):
+            if band.width * size >= min_bins and not any(map(band.resembles, (*bands, *seen))):
                 bands.append(band)
             seen.append(band)
     return sorted(bands, key=lambda band: -band.density)

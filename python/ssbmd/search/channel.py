@@ -24,6 +24,8 @@ _BATCH_SAMPLES = 1 << 18
 #: With zeros up to this length, whole numbers of bins give any symbol rate to 25 ppm.
 _MIN_SYMBOLS = 10000
 _DENSITY_CELLS_PER_WIDTH = 64
+#: A step in the density is measured over this many cells on each side.
+_STEP_CELLS = 8
 #: A density this far above the band's median is interference.
 _EXCESS = 4.0
 #: The copy for the modem fades out over this many symbol rates beyond the signal.
@@ -86,6 +88,17 @@ class Channel:
         return frequency + (
             self._bin_of(frequency) / self.period - wrapped(frequency - self._shift)
         )
+
+    def steepest(self, frequency: float, rising: bool) -> float:
+        """The frequency within a fifth of the band's width where the density steps most."""
+        reach = _DENSITY_CELLS_PER_WIDTH // 5
+        steps = np.arange(-reach - _STEP_CELLS, reach + _STEP_CELLS)
+        first = self._bin_of(frequency) + int(steps[0]) * self._cell
+        bins = (first + np.arange(len(steps) * self._cell)) % len(self._spectrum)
+        levels = np.log(block_means(power_of(self._spectrum[bins]), self._cell) + TINY_POWER)
+        falls = np.convolve(levels, np.repeat([-1, 1], _STEP_CELLS), "valid")
+        best = int(np.argmin(falls) if rising else np.argmax(falls))
+        return frequency + (best - reach) * self._cell / self.period
 
     def whitened(self, frequency: float, reach: int) -> Samples:
         """The 2 * reach bins around a frequency, scaled to a power of about 1 throughout."""

@@ -49,10 +49,11 @@ _SAME_DENSITY = 1.4
 # fed earns some credit, so a crowded spectrum costs a bounded time for each sample.
 _CREDIT_PER_SAMPLE = 0.6
 _MAX_CREDIT = 3e7
-# The credit above which a band is examined: one where something new has begun, the same again
-# once it has lasted, one met on a routine survey, and one where a burst recurs.
-_NOVEL, _LASTING, _ROUTINE, _RECURRING = -9e7, -5e7, 0.0, 1e7
-#: What `finish` may spend on the last two kinds, whatever the credit.
+# The credit above which a band is examined: one where something new has begun, one that is there
+# from the start, either again once it has lasted, one met on a routine survey, and one where a
+# burst recurs. So what is more likely to be ours has a reserve that the others cannot spend.
+_NOVEL, _INITIAL, _LASTING, _ROUTINE, _RECURRING = -1.6e8, -8e7, -5e7, 0.0, 1e7
+#: What `finish` may spend on the last three kinds, whatever the credit.
 _FINISH_WORK = 4e7
 _SURVEY_WORK, _PROBE_WORK, _WORK_PER_SYMBOL = 1e5, 3e5, 30
 
@@ -195,7 +196,7 @@ class SignalSearch:
         suspects.sort(key=lambda suspect: (suspect.min_credit, -suspect.start))
         frame = None
         for suspect in suspects:
-            if suspect.min_credit == _NOVEL or credit - self._credit < _FINISH_WORK:
+            if suspect.min_credit < _LASTING or credit - self._credit < _FINISH_WORK:
                 frame = frame or self._examine(suspect)
         self._credit = credit
         return frame
@@ -263,7 +264,7 @@ class SignalSearch:
 
     def _min_credit(self, survey: _Survey, band: Band | None = None) -> float:
         if survey.novel is None:
-            return _NOVEL if survey.start == 0 else _ROUTINE
+            return _INITIAL if survey.start == 0 else _ROUTINE
         novel = band.touches(survey.novel) if band else survey.novel.any()
         return _NOVEL if novel else _RECURRING
 

@@ -50,9 +50,15 @@ def _occupancy(channel: Channel, centre: float, width: float) -> Powers:
 def find_lines(channel: Channel, centre: float, width: float, doubt: float) -> list[Line]:
     """The likeliest rates within the share `doubt` of `width`, best first."""
     occupancy = _occupancy(channel, centre, width)
-    lower, upper = channel.nearest(centre - width / 2), channel.nearest(centre + width / 2)
+    edges = (centre - width / 2, centre + width / 2)
+    trials = [(edges, edge_reach) for edge_reach in _EDGE_REACHES]
+    if doubt > _EDGE_REACHES[0]:
+        # The narrowest filters must sit right on the edges, which the channel shows more sharply.
+        steps = (channel.steepest(edges[0], rising=True), channel.steepest(edges[1], rising=False))
+        trials.append((steps, _EDGE_REACHES[0]))
     lines = []
-    for edge_reach in _EDGE_REACHES:
+    for (lower, upper), edge_reach in trials:
+        lower, upper = channel.nearest(lower), channel.nearest(upper)
         reach = int(edge_reach * width * channel.period)
         size = fft.next_fast_len(3 * reach)
         taper = np.sqrt(
@@ -63,6 +69,9 @@ def find_lines(channel: Channel, centre: float, width: float, doubt: float) -> l
         span = max(int(_INTERPOLATION * min(doubt, edge_reach) * width * channel.period), 2)
         lags = np.arange(-span, span + 1)
         tones = power_of(fft.fft(product, _INTERPOLATION * size)[lags])
+        # The noise falls with the lag as the filters' overlap does: the autocorrelation of a sine.
+        shift = (np.pi / (2 * reach * _INTERPOLATION) * np.abs(lags)).astype(np.float32)
+        tones /= (np.pi - shift) * np.cos(shift) + np.sin(shift)
         tones /= np.median(tones) / np.log(2) + TINY_POWER  # in noise, exponential with mean 1
         chance = np.log(1 + 2 * span / _INTERPOLATION * occupancy.mean())
         peaks = 1 + np.flatnonzero((tones[1:-1] > tones[:-2]) & (tones[1:-1] >= tones[2:]))
