@@ -2,6 +2,7 @@
 """The streams, and the simulated air between them, on tones."""
 
 import contextlib
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,7 @@ RATE = 1_000_000
 LEVEL = 0.2
 ARRIVING_DB = -20  # of that level, at nominal gains and loss
 WINDOW = 1 << 14
+UNREAD = weakref.WeakKeyDictionary()  # by reader
 
 
 def send(writer, samples):
@@ -29,10 +31,11 @@ def tone(frequency, count, rate=RATE):
 
 
 def take(reader, count):
-    parts = []
+    parts = [UNREAD.get(reader, np.empty(0, np.complex64))]
     while sum(map(len, parts)) < count:
         parts.append(reader.read())
-    return np.concatenate(parts)[:count]
+    samples, UNREAD[reader] = np.split(np.concatenate(parts), [count])
+    return samples
 
 
 def strongest(reader, windows=400):
@@ -153,3 +156,21 @@ def test_a_receiver_has_its_bits_and_a_hump_at_its_centre(device):
     power = np.mean(abs(np.fft.fft(samples.reshape(16, WINDOW))) ** 2, axis=0)
     assert power[0] > 1000 * np.median(power)
     assert power[2:8].mean() > 1.3 * np.median(power)
+
+
+def test_an_overflow_is_counted_and_the_stream_goes_on(device):
+    with Radio(device("limesdr", overflow=5000), CARRIER, RATE).tuned(transmit=False) as rx:
+        take(rx.stream, 50_000)
+        assert rx.stream.gaps == 1
+
+
+def test_an_rtlsdr_without_a_gain_in_range_is_at_zero(device):
+    def noise_db(gain):
+        with opened(device("rtlsdr")) as receiver:
+            channel = Channel(receiver, transmit=False)
+            channel.set_agc(False)
+            channel.set("Gain", gain)
+            with contextlib.closing(Reader(channel, RATE)) as reader:
+                return 10 * np.log10(np.var(take(reader, WINDOW)) + 1e-12)
+
+    assert noise_db(60) == noise_db(0) < noise_db(49) - 20

@@ -15,7 +15,7 @@ from .device import POLL_SECONDS
 from .radio import Radio
 
 _BAD_USAGE = 2
-_STALL_SECONDS = 3.5
+_STALL_SECONDS = 3.0
 _LOG_CRITICAL = 2
 # What the far end's receiver follows.
 _CLOCK_TOLERANCE = 200e-6

@@ -21,7 +21,7 @@ Samples = NDArray[np.complex64]
 
 _TIMEOUT_US = 100_000
 _RETRY_SECONDS = 0.002
-_STALL_SECONDS = 3.0  # without a sample, after which the device has failed
+_STALL_SECONDS = 2.5  # without a sample, after which the device has failed
 _ERROR_SECONDS = 1.0  # the same, while the driver answers with errors
 _PAUSE_SECONDS = 0.6  # longer than any healthy driver's wait for a buffer
 _CLOSE_SECONDS = 0.4
