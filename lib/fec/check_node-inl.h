@@ -73,12 +73,14 @@ struct Replies {
     Vec to_weakest;
     Vec to_others;
 
-    /*! The new posterior of the bit that gave \p input. */
-    HWY_INLINE Vec posterior(Vec input) const {
+    /*! The message to the bit that gave \p input. */
+    HWY_INLINE Vec message(Vec input) const {
         const auto is_weakest = hn::RebindMask(kTag, hn::Eq(magnitude(input), weakest));
-        const Vec reply = hn::IfThenElse(is_weakest, to_weakest, to_others);
-        return hn::SaturatedAdd(input, negate_if_negative(input, reply));
+        return negate_if_negative(input, hn::IfThenElse(is_weakest, to_weakest, to_others));
     }
+
+    /*! That bit's new posterior. */
+    HWY_INLINE Vec posterior(Vec input) const { return hn::SaturatedAdd(input, message(input)); }
 };
 
 /*! One vector of check nodes: each keeps its weakest input and the box-plus of the others. */

@@ -29,6 +29,14 @@ bool has_stalled(int iterations, int weight, int earlier_weight) {
            weight > (1 - least_progress) * earlier_weight + std::sqrt(earlier_weight);
 }
 
+/*! What separates the posteriors from a codeword. */
+struct Defects {
+    int unsatisfied_checks;
+    int erasures;
+
+    int total() const { return unsatisfied_checks + erasures; }
+};
+
 /*! The decoding of one frame. */
 class Schedule {
 public:
@@ -42,15 +50,19 @@ public:
     DecodeStatus decode(const Convert& convert) {
         load(convert);
         run();
+        state_.messages = status_.iterations > 0 ? Messages::in_layers : Messages::none;
         if (!status_.ok && is_trapped()) {
             load(convert);
             run_wide();
+            state_.messages = Messages::in_wide_decoder;
         }
         if (status_.ok) {
             loops_.store_decisions(state_, bits_);
         } else {
             keep_if_best();
-            status_.doubts = least_doubts_;
+            status_.unsatisfied_checks = best_.unsatisfied_checks;
+            status_.erasures = best_.erasures;
+            status_.doubts = best_.total();
         }
         return status_;
     }
@@ -141,16 +153,16 @@ private:
 
     /*!
      * A frame stuck on a few bits, which an outer code could mend, may later fall apart.
-     * \return the doubts now
+     * \return the unsatisfied checks plus erasures now
      */
     int keep_if_best() {
-        const int doubts = syndrome_weight() + loops_.undecided_bits(state_);
-        if (doubts < least_doubts_) {
-            least_doubts_ = doubts;
+        const Defects defects{syndrome_weight(), loops_.undecided_bits(state_)};
+        if (defects.total() < best_.total()) {
+            best_ = defects;
             best_iteration_ = status_.iterations;
             loops_.store_decisions(state_, bits_);
         }
-        return doubts;
+        return defects.total();
     }
 
     int unsatisfied(int layer) {
@@ -209,7 +221,7 @@ private:
     int best_iteration_ = 0;
     int late_passes_ = 0;
     int close_passes_ = 0;
-    int least_doubts_ = INT32_MAX;
+    Defects best_{INT32_MAX, 0};
 };
 
 } // namespace
@@ -239,6 +251,23 @@ DecodeStatus LdpcDecoder::decode(const float* llr, uint8_t* bits) {
 DecodeStatus LdpcDecoder::decode(const int8_t* steps, uint8_t* bits) {
     return Schedule(*state_, *wide_, settings_, bits)
         .decode([&](int first, int count, int8_t* out) { std::memcpy(out, steps + first, count); });
+}
+
+void LdpcDecoder::extrinsics(int8_t* soft_bits) {
+    LdpcState& state = *state_;
+    const LdpcLoops& loops = ldpc_loops();
+    if (state.messages == Messages::in_wide_decoder)
+        wide_->sum_check_to_var(state);
+    else
+        loops.sum_check_to_var(state);
+    const int16_t* sums = state.extrinsics.data();
+    for (int group = 0; group < state.information_groups; ++group, sums += kLanes)
+        loops.narrow_group(sums, soft_bits + ptrdiff_t{group} * kLanes);
+    for (size_t i = 0; i < state.layers.size(); ++i, sums += kLanes)
+        loops.narrow_group(sums, reinterpret_cast<int8_t*>(&state.parity_rows[i * kPaddedLanes]));
+    transpose(state.parity_rows.data(), kPaddedLanes, code_.layers(), kLanes, state.parity.data(),
+              code_.layers());
+    std::memcpy(soft_bits + code_.k(), state.parity.data(), code_.n() - code_.k());
 }
 
 } // namespace gr::ssbmd

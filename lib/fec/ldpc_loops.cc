@@ -199,11 +199,63 @@ void store_decisions(const LdpcState& state, uint8_t* bits) {
     }
 }
 
+/*! The stored messages are clipped to what a posterior could take, so these are computed anew. */
+void compute_check_to_var(const LdpcState& state, const Layer& layer,
+                          int8_t (*messages)[kPaddedLanes]) {
+    const auto degree = static_cast<ptrdiff_t>(layer.edges.size());
+    const int8_t* stored = state.messages == Messages::none ? state.no_messages : layer.messages;
+    for (ptrdiff_t e = 0; e < degree; ++e) {
+        const Reader reader(state.rows[layer.edges[e].group], layer.edges[e].shift);
+        for (ptrdiff_t vector = 0; vector < kRowVectors; ++vector)
+            hn::Store(hn::SaturatedSub(reader[vector],
+                                       hn::Load(kTag, stored + message_index(vector, e, degree))),
+                      kTag, messages[e] + vector * kWidth);
+    }
+    const bool is_first = &layer == state.layers.data();
+    if (is_first) // the first check's first edge does not exist
+        messages[0][0] = INT8_MAX;
+    for (ptrdiff_t lane = 0; lane < kPaddedLanes; lane += kWidth) {
+        Checks checks(hn::Load(kTag, messages[0] + lane), hn::Load(kTag, messages[1] + lane));
+        for (ptrdiff_t e = 2; e < degree; ++e)
+            checks.add(hn::Load(kTag, messages[e] + lane));
+        const Replies replies = checks.replies();
+        for (ptrdiff_t e = 0; e < degree; ++e)
+            hn::Store(replies.message(hn::Load(kTag, messages[e] + lane)), kTag,
+                      messages[e] + lane);
+    }
+    if (is_first)
+        messages[0][0] = 0;
+}
+
+void sum_check_to_var(LdpcState& state) {
+    std::fill(state.extrinsics.begin(), state.extrinsics.end(), 0);
+    alignas(64) int8_t messages[kMaxCheckDegree][kPaddedLanes] = {};
+    for (const Layer& layer : state.layers) {
+        compute_check_to_var(state, layer, messages);
+        for (size_t e = 0; e < layer.edges.size(); ++e) {
+            int8_t twice[2 * kLanes]; // any rotation is a plain slice of this
+            std::memcpy(twice, messages[e], kLanes);
+            std::memcpy(twice + kLanes, messages[e], kLanes);
+            const int8_t* by_bit = twice + kLanes - layer.edges[e].shift;
+            int16_t* sums = &state.extrinsics[size_t{kLanes} * layer.edges[e].group];
+            for (int bit = 0; bit < kLanes; ++bit)
+                sums[bit] = static_cast<int16_t>(sums[bit] + by_bit[bit]);
+        }
+    }
+}
+
+void narrow_group(const int16_t* HWY_RESTRICT extrinsics, int8_t* HWY_RESTRICT soft_bits) {
+    for (int bit = 0; bit < kLanes; ++bit)
+        soft_bits[bit] =
+            static_cast<int8_t>(std::clamp<int16_t>(extrinsics[bit], -kMaxSoftBit, kMaxSoftBit));
+}
+
 } // namespace
 
 const LdpcLoops* loops() {
     static const LdpcLoops table{quantize,           close_row,      update_layer,
-                                 unsatisfied_checks, undecided_bits, store_decisions};
+                                 unsatisfied_checks, undecided_bits, store_decisions,
+                                 sum_check_to_var,   narrow_group};
     return &table;
 }
 

@@ -18,6 +18,10 @@ struct LdpcLoops {
     /*! The posteriors that are 0. */
     int (*undecided_bits)(const LdpcState& state);
     void (*store_decisions)(const LdpcState& state, uint8_t* bits);
+    /*! Sets the state's extrinsics to the sum of what each bit's checks would now send it. */
+    void (*sum_check_to_var)(LdpcState& state);
+    /*! Saturates a group's extrinsics to soft bits. */
+    void (*narrow_group)(const int16_t* extrinsics, int8_t* soft_bits);
 };
 
 const LdpcLoops& ldpc_loops();

@@ -11,7 +11,8 @@ LdpcState::LdpcState(const LdpcCode& code)
     : information_groups(code.k() / kLanes), layers(code.layers()), rows(code.n() / kLanes),
       spare_rows(kMaxCheckDegree),
       parity(static_cast<size_t>(kLanes + kTransposeTile) * (code.layers() + 1)),
-      parity_rows(static_cast<size_t>(code.layers() + kTransposeTile) * kPaddedLanes) {
+      parity_rows(static_cast<size_t>(code.layers() + kTransposeTile) * kPaddedLanes),
+      extrinsics(code.n()) {
     // Parity bit q * j + i is bit j of group i, so layer 0 finds its predecessor one lane back.
     const int q = code.layers();
     for (int i = 0; i < q; ++i)

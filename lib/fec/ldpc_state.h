@@ -40,6 +40,9 @@ struct Layer {
     int8_t* messages = nullptr;
 };
 
+/*! Where the check-to-variable messages of the last frame are. */
+enum class Messages { none, in_layers, in_wide_decoder };
+
 /*! The graph in the decoder's order, and the memory that it works on. */
 struct LdpcState {
     explicit LdpcState(const LdpcCode& code);
@@ -52,6 +55,8 @@ struct LdpcState {
     hwy::AlignedFreeUniquePtr<int8_t[]> memory;
     std::vector<uint8_t> parity;      //!< the parity bits' steps in codeword order
     std::vector<uint8_t> parity_rows; //!< the same by group
+    Messages messages = Messages::none;
+    std::vector<int16_t> extrinsics; //!< by group, not rotated
 };
 
 } // namespace gr::ssbmd

@@ -5,6 +5,15 @@
 #include <functional>
 
 namespace gr::ssbmd {
+namespace {
+
+/*! group[(j + shift) mod 360] += row[j] */
+void add_rotated(const WideRow& row, int shift, int16_t* group) {
+    std::transform(group + shift, group + kLanes, row.data(), group + shift, std::plus<>());
+    std::transform(group, group + shift, row.data() + kLanes - shift, group, std::plus<>());
+}
+
+} // namespace
 
 WideDecoder::WideDecoder(const LdpcState& state) : posteriors_(state.rows.size() * kLanes) {
     for (const Layer& layer : state.layers)
@@ -34,6 +43,17 @@ void WideDecoder::iterate(LdpcState& state) {
     }
 }
 
+void WideDecoder::sum_check_to_var(LdpcState& state) const {
+    std::fill(state.extrinsics.begin(), state.extrinsics.end(), 0);
+    const WideRow* messages = messages_.get();
+    for (const Layer& layer : state.layers)
+        for (const LayerEdge& edge : layer.edges)
+            add_rotated(*messages++, edge.shift, &state.extrinsics[size_t{kLanes} * edge.group]);
+    for (int16_t& sum : state.extrinsics) // rounded half away from 0
+        sum = static_cast<int16_t>((sum + (sum < 0 ? -kWideFineness : kWideFineness) / 2) /
+                                   kWideFineness);
+}
+
 void WideDecoder::update(const Layer& layer, bool is_first, WideRow* messages) {
     const auto degree = static_cast<int>(layer.edges.size());
     const auto group_of = [&](int e) {
@@ -47,13 +67,8 @@ void WideDecoder::update(const Layer& layer, bool is_first, WideRow* messages) {
     update_wide_checks(rows_.data(), messages, degree);
     if (is_first)
         rows_[0][0] = messages[0][0] = 0;
-    for (int e = 0; e < degree; ++e) {
-        int16_t* group = group_of(e);
-        const int shift = layer.edges[e].shift;
-        const int16_t* change = rows_[e].data();
-        std::transform(group + shift, group + kLanes, change, group + shift, std::plus<>());
-        std::transform(group, group + shift, change + kLanes - shift, group, std::plus<>());
-    }
+    for (int e = 0; e < degree; ++e)
+        add_rotated(rows_[e], layer.edges[e].shift, group_of(e));
 }
 
 } // namespace gr::ssbmd

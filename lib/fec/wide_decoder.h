@@ -20,6 +20,8 @@ public:
     void start(const LdpcState& state);
     /*! Updates every layer, and leaves the posteriors in the first 360 bytes of the rows. */
     void iterate(LdpcState& state);
+    /*! Sets the state's extrinsics to the sum of each bit's messages, on the scale of soft bits. */
+    void sum_check_to_var(LdpcState& state) const;
 
 private:
     void update(const Layer& layer, bool is_first, WideRow* messages);

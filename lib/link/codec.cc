@@ -3,7 +3,10 @@
 #include <gnuradio/ssbmd/kernels/noise_estimator.h>
 #include <gnuradio/ssbmd/kernels/step_demapper.h>
 
+#include "link/erasures.h"
 #include "link/frame_encoder.h"
+
+#include <utility>
 
 namespace gr::ssbmd {
 
@@ -12,15 +15,35 @@ struct Codec::Chain {
         : encoder(mode, settings.complex),
           estimator(encoder.constellation(), settings.quantizer_bits),
           demapper(encoder.constellation(), settings.quantizer_bits),
+          symbol_estimator(encoder.constellation()),
           decoder(mode, {settings.max_iterations, LlrSign::positive_is_zero, settings.give_up}),
           label_llrs(mode.code().n()), codeword_llrs(label_llrs.size()) {}
+
+    DecodeStatus decode_labels(uint8_t* bits) {
+        encoder.mode().interleaver().deinterleave(label_llrs.data(), codeword_llrs.data());
+        DecodeStatus status = decoder.decode(codeword_llrs.data());
+        status.ok = encoder.matcher().dematch(decoder.message(), bits) && status.ok;
+        has_extrinsics = false;
+        return status;
+    }
+
+    /*! In level order. They take the place of the LLRs, which the decoder no longer needs. */
+    const int8_t* extrinsics() {
+        if (!std::exchange(has_extrinsics, true)) {
+            decoder.ldpc().extrinsics(codeword_llrs.data());
+            encoder.mode().interleaver().interleave(codeword_llrs.data(), label_llrs.data());
+        }
+        return label_llrs.data();
+    }
 
     FrameEncoder encoder;
     NoiseEstimator estimator;
     StepDemapper demapper;
+    SoftDemapper symbol_estimator;
     FrameDecoder decoder;
     std::vector<int8_t> label_llrs;
     std::vector<int8_t> codeword_llrs;
+    bool has_extrinsics = false;
 };
 
 Codec::Codec(const Mode& mode, const CodecSettings& settings)
@@ -38,10 +61,32 @@ bool Codec::encode(const uint8_t* bits, float* symbols) {
 DecodeStatus Codec::decode(const float* samples, double noise_variance, uint8_t* bits) {
     Chain& c = *chain_;
     c.demapper.demap(samples, mode().symbols(), noise_variance, c.label_llrs.data());
-    mode().interleaver().deinterleave(c.label_llrs.data(), c.codeword_llrs.data());
-    DecodeStatus status = c.decoder.decode(c.codeword_llrs.data());
-    status.ok = c.encoder.matcher().dematch(c.decoder.message(), bits) && status.ok;
-    return status;
+    return c.decode_labels(bits);
+}
+
+DecodeStatus Codec::decode_per_symbol(const float* samples, const float* noise_variances,
+                                      uint8_t* bits) {
+    Chain& c = *chain_;
+    if (is_mostly_erased(mode(), samples, noise_variances))
+        std::fill(c.label_llrs.begin(), c.label_llrs.end(), 0);
+    else
+        c.demapper.demap(samples, mode().symbols(), noise_variances, c.label_llrs.data());
+    return c.decode_labels(bits);
+}
+
+void Codec::soft_symbols(const float* samples, const float* noise_variances, bool with_decoder,
+                         float* means, float* variances) {
+    chain_->symbol_estimator.soft_symbols(samples, mode().symbols(), noise_variances,
+                                          with_decoder ? chain_->extrinsics() : nullptr, means,
+                                          variances);
+}
+
+void Codec::decoded_symbols(float* symbols) {
+    chain_->encoder.encode_information(chain_->decoder.message(), symbols);
+}
+
+void Codec::set_max_iterations(int max_iterations) {
+    chain_->decoder.ldpc().set_max_iterations(max_iterations);
 }
 
 double Codec::estimate_noise(const float* samples) {

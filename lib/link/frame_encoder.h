@@ -21,12 +21,22 @@ public:
     bool encode(const uint8_t* bits, float* symbols) {
         const bool fits = matcher_.match(bits, codeword_.data());
         append_parity(mode_, codeword_.data());
-        mode_.interleaver().interleave(codeword_.data(), labels_.data());
-        constellation_.map(labels_.data(), mode_.symbols(), symbols);
+        map_codeword(symbols);
         return fits;
     }
 
+    /*! From the k bits that the LDPC code protects, any BCH parity included. */
+    void encode_information(const uint8_t* information, float* symbols) {
+        mode_.code().encode(information, codeword_.data());
+        map_codeword(symbols);
+    }
+
 private:
+    void map_codeword(float* symbols) {
+        mode_.interleaver().interleave(codeword_.data(), labels_.data());
+        constellation_.map(labels_.data(), mode_.symbols(), symbols);
+    }
+
     Mode mode_;
     Constellation constellation_;
     FrameMatcher matcher_;

@@ -4,29 +4,19 @@
 #include <gnuradio/ssbmd/kernels/soft_demapper.h>
 
 #include <algorithm>
-#include <cfloat>
+#include <cstddef>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "modulation/exact_llr.cc"
 #include <hwy/foreach_target.h>
 
-#include "support/vector_math-inl.h"
+#include "modulation/symbol_metrics-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ssbmd::HWY_NAMESPACE {
 namespace {
 
-using Tag = hn::CappedTag<float, 16>;
-using Vec = hn::Vec<Tag>;
-constexpr Tag kTag;
-constexpr int kWidth = static_cast<int>(hn::MaxLanes(kTag));
-
-constexpr float kBitsPerNat = 1.44269504F;
-
-/*! e^x for x <= 0, but at least e^-80, which keeps clear of subnormal numbers. */
-HWY_INLINE Vec floored_exp(Vec x) {
-    return quick_exp2(kTag, hn::Mul(hn::Max(x, hn::Set(kTag, -80)), hn::Set(kTag, kBitsPerNat)));
-}
+using namespace symbol_metrics;
 
 struct Likelihoods {
     static HWY_INLINE Vec add(Vec a, Vec b) { return hn::Add(a, b); }
@@ -64,26 +54,20 @@ HWY_INLINE void fold(const Vec* terms, Vec* llrs) {
 }
 
 template <int kLevels>
-HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples, float* llr,
-                             ptrdiff_t stride) {
+HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
+                             const float* variances, float* llr, ptrdiff_t stride) {
     constexpr int kSize = 1 << kLevels;
-    Vec y = hn::LoadU(kTag, samples);
-    const auto finite = hn::Le(hn::Abs(y), hn::Set(kTag, FLT_MAX));
-    y = hn::Clamp(hn::IfThenElseZero(finite, y), hn::Set(kTag, -1e12F), hn::Set(kTag, 1e12F));
-
-    // Beyond the outer points (y - x)^2 would cancel badly, so the excess enters linearly.
-    const Vec outer = hn::Set(kTag, problem.points[kSize - 1]);
-    const Vec inside = hn::Clamp(y, hn::Neg(outer), outer);
-    const Vec excess = hn::Mul(hn::Sub(y, inside), hn::Set(kTag, 2));
-    const Vec precision = hn::Set(kTag, problem.precision);
-    Vec metrics[kSize];
-    Vec best = hn::Set(kTag, -FLT_MAX);
-    for (int i = 0; i < kSize; ++i) {
-        const Vec distance = hn::Sub(inside, hn::Set(kTag, problem.points[i]));
-        metrics[i] = hn::NegMulAdd(hn::Mul(distance, hn::Add(distance, excess)), precision,
-                                   hn::Set(kTag, problem.log_priors[i]));
-        best = hn::Max(best, metrics[i]);
+    const Vec y = hn::LoadU(kTag, samples);
+    Mask has_llrs = is_finite(y);
+    Vec precision = hn::Set(kTag, problem.precision);
+    if (problem.noise_variances != nullptr) {
+        const Vec variance = hn::LoadU(kTag, variances);
+        precision = precision_of(problem.model, variance);
+        has_llrs = hn::Or(has_llrs, hn::Not(is_observed(variance)));
     }
+    Vec metrics[kSize];
+    compute_metrics<kSize>(problem.model, hn::IfThenElseZero(is_finite(y), y), precision, metrics);
+    const Vec best = largest_of<kSize>(metrics);
 
     Vec terms[kSize];
     for (int i = 0; i < kSize; ++i)
@@ -106,7 +90,7 @@ HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples, fl
     }
 
     const Vec limit = hn::Set(kTag, problem.limit);
-    const Vec sign = hn::IfThenElseZero(finite, hn::Set(kTag, problem.sign));
+    const Vec sign = hn::IfThenElseZero(has_llrs, hn::Set(kTag, problem.sign));
     for (int level = 0; level < kLevels; ++level)
         hn::StoreU(hn::Mul(hn::Clamp(llrs[level], hn::Neg(limit), limit), sign), kTag,
                    llr + level * stride);
@@ -115,13 +99,18 @@ HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples, fl
 template <int kLevels>
 void demap_all(const LlrProblem problem, const float* samples, int count, float* llr) {
     float padded[kWidth] = {};
+    float padded_variances[kWidth] = {};
+    const float* variances = problem.noise_variances != nullptr ? problem.noise_variances : samples;
     float padded_llrs[kLevels][kWidth];
     for (int i = 0; i < count; i += kWidth) {
         const int left = count - i;
         const bool whole = left >= kWidth;
-        if (!whole)
+        if (!whole) {
             std::copy_n(samples + i, left, padded);
+            std::copy_n(variances + i, left, padded_variances);
+        }
         demap_vector<kLevels>(problem, whole ? samples + i : padded,
+                              whole ? variances + i : padded_variances,
                               whole ? llr + i : padded_llrs[0], whole ? count : kWidth);
         if (!whole)
             for (ptrdiff_t level = 0; level < kLevels; ++level)
@@ -134,7 +123,29 @@ void demap_all(const LlrProblem problem, const float* samples, int count, float*
 void demap_samples(const LlrProblem& problem, const float* samples, int count, float* llr) {
     constexpr decltype(&demap_all<1>) by_levels[] = {demap_all<1>, demap_all<2>, demap_all<3>,
                                                      demap_all<4>, demap_all<5>, demap_all<6>};
-    by_levels[problem.bit_levels - 1](problem, samples, count, llr);
+    by_levels[problem.model.bit_levels - 1](problem, samples, count, llr);
+}
+
+/*! In chunks whose floats stay in the L1 cache. */
+void demap_to_soft_bits(LlrProblem problem, const float* samples, int count, int8_t* soft_bits) {
+    constexpr int kChunk = 512;
+    constexpr int kMaxLevels = __builtin_ctz(Constellation::kMaxSize);
+    const hn::Rebind<int8_t, Tag> bytes;
+    float llr[kMaxLevels * kChunk + kWidth] = {};
+    int8_t rounded[kMaxLevels * kChunk + kWidth];
+    const int levels = problem.model.bit_levels;
+    for (int done = 0; done < count; done += kChunk) {
+        const int length = std::min(kChunk, count - done);
+        demap_samples(problem, samples + done, length, llr);
+        if (problem.noise_variances != nullptr)
+            problem.noise_variances += length;
+        for (int i = 0; i < levels * length; i += kWidth) {
+            const Vec scaled = hn::Mul(hn::LoadU(kTag, llr + i), hn::Set(kTag, kSoftBitScale));
+            hn::StoreU(hn::DemoteTo(bytes, hn::NearestInt(scaled)), bytes, rounded + i);
+        }
+        for (ptrdiff_t level = 0; level < levels; ++level)
+            std::copy_n(rounded + level * length, length, soft_bits + level * count + done);
+    }
 }
 
 } // namespace gr::ssbmd::HWY_NAMESPACE
@@ -144,9 +155,14 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ssbmd {
 
 HWY_EXPORT(demap_samples);
+HWY_EXPORT(demap_to_soft_bits);
 
 void exact_llrs(const LlrProblem& problem, const float* samples, int count, float* llr) {
     HWY_DYNAMIC_DISPATCH(demap_samples)(problem, samples, count, llr);
+}
+
+void exact_llrs(const LlrProblem& problem, const float* samples, int count, int8_t* soft_bits) {
+    HWY_DYNAMIC_DISPATCH(demap_to_soft_bits)(problem, samples, count, soft_bits);
 }
 
 } // namespace gr::ssbmd

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ssbmd/kernels/step_demapper.h>
 
+#include "modulation/exact_llr.h"
+#include "modulation/noise_variance.h"
 #include "modulation/step_lookup.h"
 #include "support/decibel.h"
 
 #include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <utility>
 
 namespace gr::ssbmd {
@@ -17,10 +20,36 @@ constexpr int kGridPoints = 901;
 /*! Cells between a point and the border to the next. Half as many would cost 0.003 dB. */
 constexpr int kCellsPerScale = 32;
 
+constexpr float kLlrLimit = kMaxSoftBit / kSoftBitScale;
+
+// The grid of a symbol's own variance, behind a quantizer: 64 rows an octave, which a float's
+// exponent and first 6 mantissa bits give without a logarithm. The last row is for erasures.
+constexpr int kLeastOctave = -20;
+constexpr int kOctaves = 32;
+constexpr int kRowBits = 6;
+constexpr int kErasedRow = kOctaves << kRowBits;
+constexpr int kDroppedBits = FLT_MANT_DIG - 1 - kRowBits;
+constexpr int kFirstRow = (FLT_MAX_EXP - 1 + kLeastOctave) << kRowBits;
+
+int row_of(float variance) {
+    int32_t word = 0;
+    std::memcpy(&word, &variance, sizeof word);
+    return erases(variance) ? kErasedRow
+                            : std::clamp((word >> kDroppedBits) - kFirstRow, 0, kErasedRow - 1);
+}
+
+/*! The middle of the variances in a row. */
+double variance_of(int row) {
+    constexpr int kRows = 1 << kRowBits;
+    return row == kErasedRow
+               ? HUGE_VAL
+               : std::ldexp(1 + (row % kRows + 0.5) / kRows, kLeastOctave + row / kRows);
+}
+
 } // namespace
 
 StepDemapper::StepDemapper(const Constellation& constellation, int quantizer_bits)
-    : exact_(constellation, {quantizer_bits, LlrSign::positive_is_zero, 127 / kStepsPerNat}) {
+    : exact_(constellation, {quantizer_bits, LlrSign::positive_is_zero, kLlrLimit}) {
     const Quantizer quantizer(constellation, quantizer_bits);
 
     cells_per_unit_ = quantizer_bits > 0
@@ -40,6 +69,32 @@ void StepDemapper::demap(const float* samples, int count, double noise_variance,
         look_up_steps({entries, cells, cells_per_unit_, levels}, samples, count, steps);
         entries += cells + 1;
         steps += static_cast<std::ptrdiff_t>(levels) * count;
+    }
+}
+
+void StepDemapper::demap_per_symbol(const float* samples, int count, const float* noise_variances,
+                                    int8_t* soft_bits) {
+    const Quantizer quantizer = exact_.quantizer_;
+    if (quantizer.bits() == 0) {
+        exact_llrs({exact_.model(), 0, noise_variances, kLlrLimit, 1}, samples, count, soft_bits);
+        return;
+    }
+    const ptrdiff_t levels = exact_.constellation().bit_levels();
+    cell_entries_.resize(size_t{kErasedRow + 1} * quantizer.cells());
+    for (int i = 0; i < count; ++i) {
+        const int row = row_of(noise_variances[i]);
+        const int cell = quantizer.cell(samples[i]);
+        CellEntry& entry = cell_entries_[row * quantizer.cells() + cell];
+        if (!std::exchange(entry.known, true)) {
+            const float* llr =
+                exact_.cell_llrs(cell, exact_.constellation().power() * variance_of(row));
+            for (ptrdiff_t level = 0; level < levels; ++level)
+                entry.soft_bits[level] =
+                    static_cast<int8_t>(std::lrint(llr[level] * kSoftBitScale));
+        }
+        const bool has_llrs = row == kErasedRow || std::isfinite(samples[i]);
+        for (ptrdiff_t level = 0; level < levels; ++level)
+            soft_bits[level * count + i] = has_llrs ? entry.soft_bits[level] : int8_t{0};
     }
 }
 

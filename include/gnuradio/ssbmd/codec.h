@@ -40,12 +40,42 @@ public:
      */
     DecodeStatus decode(const float* samples, double noise_variance, uint8_t* bits);
 
+    /*!
+     * The same with a variance for each real symbol. Infinity, NaN or a negative value erases the
+     * symbol, which leaves its prior. A frame with too few symbols left to hold its data fails.
+     * This is a template only so that a literal 0 means the number.
+     */
+    template <typename = void>
+    DecodeStatus decode(const float* samples, const float* noise_variances, uint8_t* bits) {
+        return decode_per_symbol(samples, noise_variances, bits);
+    }
+
+    /*!
+     * The mean and variance of each real symbol x under P(x|y) ~ P(x) exp(-(y - x)^2 / 2 sigma^2).
+     * The quantizer plays no part, and a sample that is not finite is erased.
+     * \param noise_variances as for decode(), relative to the signal power
+     * \param with_decoder also weigh x by the extrinsic probabilities of its bits after the last
+     *        decode(), whose samples may have been others; see LdpcDecoder::extrinsics()
+     * \param variances absolute, in the samples' units squared
+     */
+    void soft_symbols(const float* samples, const float* noise_variances, bool with_decoder,
+                      float* means, float* variances);
+
+    /*! The symbols of the message that the last decode() found: those sent, if it was ok. */
+    void decoded_symbols(float* symbols);
+
+    /*! \throws std::invalid_argument unless it is 1 to LdpcDecoder::kMaxIterations. */
+    void set_max_iterations(int max_iterations);
+
     /*! The noise variance in a frame, helped by the frames before it; see NoiseEstimator. */
     double estimate_noise(const float* samples);
     /*! Makes the next estimate_noise() independent of earlier ones. */
     void reset_noise_estimate();
 
 private:
+    DecodeStatus decode_per_symbol(const float* samples, const float* noise_variances,
+                                   uint8_t* bits);
+
     struct Chain;
     std::unique_ptr<Chain> chain_;
 };

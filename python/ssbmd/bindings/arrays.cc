@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
 
+#include <algorithm>
+#include <cfloat>
 #include <cstring>
 
 namespace gr::ssbmd::bindings {
@@ -75,6 +77,30 @@ std::vector<double> noise_variances(const py::object& value, py::ssize_t frames)
             value);
     const Array<double> all = numpy("full")(frames, given, "float64");
     return {all.data(), all.data() + frames};
+}
+
+bool is_per_symbol(const py::object& value, const py::object& samples) {
+    return !value.is_none() && numpy("shape")(value).equal(numpy("shape")(samples));
+}
+
+Frames<float> symbol_variances(const py::object& value, const py::object& samples,
+                               const Frames<float>& frames) {
+    if (!is_per_symbol(value, samples)) {
+        const std::vector<double> variances = noise_variances(value, frames.count);
+        Frames<float> all(frames.count, frames.width);
+        for (py::ssize_t i = 0; i < frames.count; ++i)
+            std::fill_n(all[i], frames.width, std::min<double>(variances[i], FLT_MAX));
+        return all;
+    }
+    py::array given = numpy("asarray")(value);
+    if (std::strchr("uif", given.dtype().kind()) == nullptr ||
+        !numpy("greater")(given, 0).attr("all")().cast<bool>())
+        refuse("noise_variance is {!r}; each symbol's must be a positive number, or infinity to "
+               "erase it",
+               given);
+    if (given.size() < frames.array.size()) // I and Q share one
+        given = given.attr("repeat")(2);
+    return converted<float>(given.attr("reshape")(frames.count, frames.width), "float32");
 }
 
 py::object with_overflows(const py::object& output, const Array<bool>& ok, bool return_ok) {

@@ -49,6 +49,15 @@ Frames<float> float_frames(const py::object& values, const char* name, int width
 /*! One noise variance for each frame, from a number or a sequence. */
 std::vector<double> noise_variances(const py::object& value, py::ssize_t frames);
 
+/*! Whether \p value is an array shaped like \p samples. */
+bool is_per_symbol(const py::object& value, const py::object& samples);
+/*!
+ * One noise variance for each float of \p frames, which were made from \p samples: from an array
+ * shaped like those, or from what noise_variances() takes.
+ */
+Frames<float> symbol_variances(const py::object& value, const py::object& samples,
+                               const Frames<float>& frames);
+
 /*! With \p return_ok, the pair of \p output and \p ok; else \p output, and any overflow warns. */
 py::object with_overflows(const py::object& output, const Array<bool>& ok, bool return_ok);
 

@@ -17,8 +17,7 @@ struct SharedCodec : Shared<Codec> {
         for_each_frame(in.count, [&, flags = ok.mutable_data()](py::ssize_t i) {
             flags[i] = kernel.encode(in[i], out[i]);
         });
-        return with_overflows(out.array.attr("view")(complex ? "complex64" : "float32"), ok,
-                              return_ok);
+        return with_overflows(as_symbols(out), ok, return_ok);
     }
 
     Array<double> estimate_noise(const py::object& samples) {
@@ -34,13 +33,55 @@ struct SharedCodec : Shared<Codec> {
 
     DecodeResult decode(const py::object& samples, const py::object& noise_variance) {
         const Frames<float> in = float_frames(samples, "samples", kernel.mode().symbols(), complex);
-        const std::vector<double> variances = noise_variances(
-            noise_variance.is_none() ? estimate_noise(samples) : noise_variance, in.count);
         DecodeResult result(in.count, kernel.mode().data_bits());
-        for_each_frame(in.count, [&](py::ssize_t i) {
-            result.record(i, kernel.decode(in[i], variances[i], result.bits[i]));
-        });
+        const auto decode_all = [&](const auto& variances) {
+            for_each_frame(in.count, [&](py::ssize_t i) {
+                result.record(i, kernel.decode(in[i], variances[i], result.bits[i]));
+            });
+        };
+        if (is_per_symbol(noise_variance, samples))
+            decode_all(symbol_variances(noise_variance, samples, in));
+        else
+            decode_all(noise_variances(given_or_estimated(noise_variance, samples), in.count));
         return result;
+    }
+
+    py::tuple soft_symbols(const py::object& samples, const py::object& noise_variance,
+                           bool with_decoder) {
+        const Frames<float> in = float_frames(samples, "samples", kernel.mode().symbols(), complex);
+        if (with_decoder && in.count != 1)
+            throw py::value_error("samples holds " + std::to_string(in.count) +
+                                  " frames; with_decoder takes one, the last that was decoded");
+        const Frames<float> noise =
+            symbol_variances(given_or_estimated(noise_variance, samples), samples, in);
+        const Frames<float> means(in.count, in.width);
+        const Frames<float> variances(in.count, in.width);
+        for_each_frame(in.count, [&](py::ssize_t i) {
+            kernel.soft_symbols(in[i], noise[i], with_decoder, means[i], variances[i]);
+        });
+        if (!complex)
+            return py::make_tuple(means.array, variances.array);
+        return py::make_tuple(
+            as_symbols(means),
+            variances.array.attr("reshape")(in.count, in.width / 2, 2).attr("sum")(2));
+    }
+
+    py::object decoded_symbols() {
+        const Frames<float> out(1, kernel.mode().symbols());
+        for_each_frame(1, [&](py::ssize_t i) { kernel.decoded_symbols(out[i]); });
+        return as_symbols(out);
+    }
+
+    void set_max_iterations(int max_iterations) {
+        for_each_frame(1, [&](py::ssize_t) { kernel.set_max_iterations(max_iterations); });
+    }
+
+    py::object given_or_estimated(const py::object& noise_variance, const py::object& samples) {
+        return noise_variance.is_none() ? estimate_noise(samples) : noise_variance;
+    }
+
+    py::object as_symbols(const Frames<float>& frames) const {
+        return frames.array.attr("view")(complex ? "complex64" : "float32");
     }
 
     bool complex;
@@ -67,7 +108,17 @@ void bind_codec(py::module_& module) {
              "each frame escaped a matcher overflow.")
         .def("decode", &SharedCodec::decode, "samples"_a, "noise_variance"_a = py::none(),
              "Samples [frames, symbols] to data bits. noise_variance is a number, one for each "
-             "frame, or None to estimate it.")
+             "frame, an array shaped like samples (infinity erases a symbol), or None to estimate "
+             "it.")
+        .def("soft_symbols", &SharedCodec::soft_symbols, "samples"_a,
+             "noise_variance"_a = py::none(), "with_decoder"_a = false,
+             "The posterior mean and variance of each symbol. with_decoder takes one frame, and "
+             "adds the decoder's extrinsic information on the last frame that was decoded.")
+        .def("decoded_symbols", &SharedCodec::decoded_symbols,
+             "The symbols [1, symbols] of the last frame that was decoded: those sent, if it was "
+             "ok.")
+        .def("set_max_iterations", &SharedCodec::set_max_iterations, "max_iterations"_a,
+             "The LDPC decoder's limit, from the next frame on.")
         .def("estimate_noise", &SharedCodec::estimate_noise, "samples"_a,
              "The noise variance of each frame, averaged over up to 8 frames before it.");
 }

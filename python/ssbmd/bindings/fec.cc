@@ -36,6 +36,16 @@ DecodeResult ldpc_decode(SharedDecoder& decoder, const py::object& llr) {
     return result;
 }
 
+Array<float> ldpc_extrinsics(SharedDecoder& decoder) {
+    std::vector<int8_t> soft_bits(decoder.kernel.code().n());
+    decoder.for_each_frame(1, [&](py::ssize_t) { decoder.kernel.extrinsics(soft_bits.data()); });
+    const float scale = kSoftBitScale * sign_of(decoder.kernel.settings().llr_sign);
+    const Frames<float> out(1, decoder.kernel.code().n());
+    std::transform(soft_bits.begin(), soft_bits.end(), out[0],
+                   [scale](int8_t soft_bit) { return static_cast<float>(soft_bit) / scale; });
+    return out.array;
+}
+
 Array<uint8_t> bch_encode(const BchCode& code, const py::object& bits) {
     const Frames<uint8_t> in = bit_frames(bits, code.k());
     const Frames<uint8_t> out(in.count, code.n());
@@ -96,8 +106,9 @@ void bind_fec(py::module_& module) {
              }),
              "code"_a, "max_iterations"_a = 50, "llr_sign"_a = LlrSign::positive_is_zero,
              "give_up"_a = false, "give_up stops early on frames that will not converge.")
-        .def("decode", &ldpc_decode, "llr"_a,
-             "LLRs [frames, n], in nats, to the information bits.");
+        .def("decode", &ldpc_decode, "llr"_a, "LLRs [frames, n], in nats, to the information bits.")
+        .def("extrinsics", &ldpc_extrinsics,
+             "The extrinsic LLRs [1, n] of the last frame that was decoded, in nats up to 21.");
 
     py::class_<BchCode>(module, "BchCode",
                         "The outer BCH code that DVB-S2 puts in front of an LDPC code.")

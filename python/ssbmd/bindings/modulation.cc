@@ -31,11 +31,16 @@ std::vector<double> thresholds(const Quantizer& quantizer) {
 Array<float> demap(SharedDemapper& demapper, const py::object& samples,
                    const py::object& noise_variance) {
     const Frames<float> in = float_frames(samples, "samples", kAnyWidth);
-    const std::vector<double> variances = noise_variances(noise_variance, in.count);
     const Frames<float> out(in.count, in.width * demapper.kernel.constellation().bit_levels());
-    demapper.for_each_frame(in.count, [&](py::ssize_t i) {
-        demapper.kernel.demap(in[i], static_cast<int>(in.width), variances[i], out[i]);
-    });
+    const auto demap_all = [&](const auto& variances) {
+        demapper.for_each_frame(in.count, [&](py::ssize_t i) {
+            demapper.kernel.demap(in[i], static_cast<int>(in.width), variances[i], out[i]);
+        });
+    };
+    if (is_per_symbol(noise_variance, samples))
+        demap_all(symbol_variances(noise_variance, samples, in));
+    else
+        demap_all(noise_variances(noise_variance, in.count));
     return out.array;
 }
 
@@ -76,7 +81,9 @@ void bind_modulation(py::module_& module) {
              "With quantizer_bits, the LLRs are those behind that quantizer. They are clipped to "
              "llr_limit.")
         .def("demap", &demap, "samples"_a, "noise_variance"_a,
-             "Samples [frames, count] to float32 [frames, bit_levels * count], level by level.");
+             "Samples [frames, count] to float32 [frames, bit_levels * count], level by level. "
+             "noise_variance is a number, one for each frame, or an array shaped like samples, in "
+             "which infinity erases a symbol.");
 
     py::class_<SharedNoise>(module, "GaussianNoise",
                             "Seeded white Gaussian noise, as in awgn_channel.")

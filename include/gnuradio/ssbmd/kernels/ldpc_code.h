@@ -18,7 +18,8 @@ namespace gr::ssbmd {
  */
 class SSBMD_API LdpcCode {
 public:
-    static constexpr int kLanes = 360;
+    static constexpr int kCirculantSize = 360;
+    static constexpr int kLanes = kCirculantSize; //!< another name for it
 
     /*! Lane j of \p layer checks bit (j + shift) mod 360 of an information group. */
     struct Circulant {
@@ -34,7 +35,7 @@ public:
     const std::string& name() const { return name_; }
     int n() const { return n_; }
     int k() const { return k_; }
-    int layers() const { return (n_ - k_) / kLanes; }
+    int layers() const { return (n_ - k_) / kCirculantSize; }
     /*! The number of ones in the parity-check matrix. */
     int edges() const;
     /*! The circulants of each information group. */

@@ -19,11 +19,13 @@ struct LdpcDecoderSettings {
 struct DecodeStatus {
     bool ok = false;
     int iterations = 0;
-    /*! Unsatisfied checks plus undecided bits, of a frame that the LDPC decoder failed on. */
-    int doubts = 0;
+    int doubts = 0; //!< unsatisfied_checks + erasures
+    /*! The syndrome's weight in the best iteration, if the LDPC decoder failed; else 0. */
+    int unsatisfied_checks = 0;
+    int erasures = 0; //!< the posterior LLRs that were 0 in that iteration
 };
 
-/*! With more doubts than this, a frame is too far from a codeword to trust an outer check. */
+/*! With more unsatisfied checks plus erasures, a frame is too far off to trust an outer code. */
 constexpr int kMaxDoubtsForOuterCode = 160;
 
 struct LdpcState;
@@ -58,8 +60,15 @@ public:
 
     /*! Reads n LLRs and writes k bits: for a failed frame, the best hard decisions. */
     DecodeStatus decode(const float* llr, uint8_t* bits);
-    /*! The same from steps (see kStepsPerNat), to which llr_sign does not apply. */
-    DecodeStatus decode(const int8_t* steps, uint8_t* bits);
+    /*! The same from soft bits (see kSoftBitScale), to which llr_sign does not apply. */
+    DecodeStatus decode(const int8_t* soft_bits, uint8_t* bits);
+
+    /*!
+     * Writes the n extrinsic LLRs at the end of the last decode(), as soft bits; before it, zeros.
+     * Each is the sum of the bit's check-to-variable messages: the posterior less the input, had
+     * the posterior not saturated. It costs about one iteration.
+     */
+    void extrinsics(int8_t* soft_bits);
 
 private:
     LdpcCode code_;

@@ -17,7 +17,11 @@ constexpr float sign_of(LlrSign convention) {
     return convention == LlrSign::positive_is_zero ? 1.F : -1.F;
 }
 
-/*! The decoder holds ln P(0)/P(1) in *steps*: times this, rounded, within plus and minus 127. */
-constexpr float kStepsPerNat = 6;
+/*! A *soft bit* is an LLR in a signed byte: ln P(0)/P(1) times this, rounded and saturated. */
+constexpr float kSoftBitScale = 6;
+/*! Soft bits saturate at plus and minus this. */
+constexpr int kMaxSoftBit = 127;
+/*! Another name for kSoftBitScale. The blocks' argument `steps` asks for soft bits. */
+constexpr float kStepsPerNat = kSoftBitScale;
 
 } // namespace gr::ssbmd

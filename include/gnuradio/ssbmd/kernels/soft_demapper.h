@@ -9,6 +9,8 @@ namespace gr::ssbmd {
 /*! Larger LLRs need a slower way to be exact. */
 constexpr float kQuickLlrLimit = 60;
 
+struct SymbolModel;
+
 struct SoftDemapperSettings {
     /*! The quantizer in front of the demapper: 1 to 8 bits, or 0 for none. */
     int quantizer_bits = 0;
@@ -39,16 +41,40 @@ public:
      */
     void demap(const float* samples, int count, double noise_variance, float* llr);
 
+    /*!
+     * The same with a variance for each sample. Infinity, NaN or a negative value erases the
+     * sample, whatever it is: its LLRs are the prior's. Behind a quantizer, each change of the
+     * variance costs a microsecond or more. A template only so that a literal 0 means the number.
+     */
+    template <typename = void>
+    void demap(const float* samples, int count, const float* noise_variances, float* llr) {
+        demap_per_symbol(samples, count, noise_variances, llr);
+    }
+
+    /*!
+     * The mean and the absolute variance of each symbol, given its sample. The quantizer plays no
+     * part, and a sample that is not finite is erased.
+     * \param extrinsics null, or further evidence: bit_levels() * \p count soft bits, by level
+     */
+    void soft_symbols(const float* samples, int count, const float* noise_variances,
+                      const int8_t* extrinsics, float* means, float* variances) const;
+
 private:
-    void tabulate_cells(double variance);
+    friend class StepDemapper;
+
+    SymbolModel model() const;
+    void demap_per_symbol(const float* samples, int count, const float* noise_variances,
+                          float* llr);
+    /*! The LLRs of a cell, by level, for an absolute variance that may be infinite. */
+    const float* cell_llrs(int cell, double variance);
 
     Constellation constellation_;
     SoftDemapperSettings settings_;
     Quantizer quantizer_;
     std::vector<float> points_;
     std::vector<float> log_priors_;
-    std::vector<float> cell_llrs_; // by level, then cell
-    double tabulated_variance_ = 0;
+    std::vector<float> cell_llrs_;       // by cell, then level
+    std::vector<double> cell_variances_; // what each cell's LLRs were computed for
 };
 
 } // namespace gr::ssbmd

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/ssbmd/mode.h>
+
+#include <cfloat>
+#include <cmath>
+
+namespace gr::ssbmd {
+
+/*! A symbol with more noise carries less than log2(1 + 1/100) / 2 = 0.007 bit. */
+constexpr float kMaxUsefulVariance = 100;
+
+/*!
+ * Whether a frame has too few symbols left to hold its data, even if they were free of noise.
+ * Its LLRs must then be zeroed: the prior alone points to the word of least energy, which may be a
+ * valid frame.
+ */
+inline bool is_mostly_erased(const Mode& mode, const float* samples, const float* noise_variances) {
+    const int symbols = mode.symbols();
+    int useful = 0;
+    for (int i = 0; i < symbols; ++i)
+        useful += static_cast<int>(noise_variances[i] >= 0) &
+                  static_cast<int>(noise_variances[i] <= kMaxUsefulVariance) &
+                  static_cast<int>(std::abs(samples[i]) <= FLT_MAX);
+    return useful * (mode.code().n() / symbols) < mode.data_bits();
+}
+
+} // namespace gr::ssbmd

@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+namespace gr::ssbmd {
+
+/*! A constellation and its prior, as the vector loops need them. */
+struct SymbolModel {
+    int bit_levels;
+    const float* points;
+    const float* log_priors;
+    float power;
+};
+
+} // namespace gr::ssbmd
