@@ -62,7 +62,9 @@ class Scene:
     def places(self, room: int = 0) -> NDArray[np.int64]:
         """A uniformly random sample in each frame, at least `room` before its end."""
         shares = _random(self.seed, "places").random(len(self.frame_edges) - 1)
-        return self.frame_edges[:-1] + (shares * (np.diff(self.frame_edges) - room)).astype(int)
+        return np.asarray(
+            self.frame_edges[:-1] + shares * (np.diff(self.frame_edges) - room), np.int64
+        )
 
 
 Channel = Callable[[Samples, Scene], Samples]
@@ -74,7 +76,7 @@ def _random(seed: int, purpose: str) -> np.random.Generator:
 
 def _gaussian(random: np.random.Generator, count: int) -> Samples:
     """Of power 1."""
-    return (random.standard_normal(2 * count, np.float32) * 0.5**0.5).view(np.complex64)
+    return np.asarray(random.standard_normal(2 * count, np.float32) * 0.5**0.5).view(np.complex64)
 
 
 def _turn(x: Samples, cycles: Reals) -> Samples:
@@ -185,10 +187,8 @@ def leak(x: Samples, scene: Scene) -> Samples:
 
 def phase_noise(x: Samples, scene: Scene) -> Samples:
     """Gaussian phase noise with the DVB-S2 mask."""
-    rate = PHASE_NOISE_SYMBOL_RATE * SPS
-    density = profiles.dvb_s2_phase_density(fft.rfftfreq(_PERIOD, 1 / rate))
-    lines = _gaussian(_random(scene.seed, "phase"), len(density)) * np.sqrt(density * rate)
-    radians = fft.irfft(lines, norm="ortho")
+    random = _random(scene.seed, "phase")
+    radians = profiles.dvb_s2_phase(PHASE_NOISE_SYMBOL_RATE * SPS, _PERIOD, random)
     return white(_turn(x, np.resize(radians, len(x)) / (2 * np.pi)), scene)
 
 
@@ -225,7 +225,8 @@ def retune(x: Samples, scene: Scene) -> Samples:
 def clipping(x: Samples, scene: Scene) -> Samples:
     """An 8-bit converter, with the signal's RMS amplitude 6 dB below the full scale of I or Q."""
     y = np.asarray(white(x, scene) * (10 ** (CLIPPING_DBFS / 20) / DEFAULT_LEVEL), np.complex64)
-    return ((np.floor(y.view(np.float32) * 128).clip(-128, 127) + 0.5) / 128).view(np.complex64)
+    counts = np.floor(y.view(np.float32) * 128).clip(-128, 127)
+    return np.asarray((counts + 0.5) / 128).view(np.complex64)
 
 
 def ideal_linear_snr_db(taps: NDArray[np.complex128], needed_db: float) -> float:

@@ -44,6 +44,14 @@ OTHER_VALUES = {
     "hysteresis_db": 0.7,
 }
 NEEDS = {"amplitudes": {"kind": "ess"}, "length": {"kind": "ess"}}
+# The channel's values may all be halved, or be 5, and matter once the choice above them is made.
+_choice = {}
+for _parameter in DEFINITIONS["ssbmd_radio_channel"]["parameters"]:
+    if "options" in _parameter:
+        _choice = {_parameter["id"]: _parameter["options"][1]}
+    elif _parameter["id"] not in OTHER_VALUES:
+        OTHER_VALUES[_parameter["id"]] = float(_parameter["default"]) / 2 or 5
+        NEEDS[_parameter["id"]] = _choice if "'all'" in _parameter.get("hide", "") else {}
 
 
 def entry(name, block, **parameters):
@@ -124,7 +132,7 @@ def wired(name, block, parameters):
 def test_every_block_has_a_full_definition():
     classes = {
         name
-        for name, value in vars(ssbmd).items()
+        for name, value in (vars(ssbmd) | {"radio_channel": ssbmd.radio_channel}).items()
         if inspect.isclass(value) and issubclass(value, gr.gr_python.basic_block | gr.hier_block2)
     }
     assert {f"ssbmd_{name}" for name in classes} == set(STREAMING)
@@ -157,11 +165,15 @@ def test_the_defaults_and_every_option_reach_the_block_and_run(
         monkeypatch.setattr(
             ssbmd,
             name,
-            lambda *arguments: (
+            lambda *arguments, **keywords: (
                 calls.append(
-                    (name, [a for a in arguments if not isinstance(a, ssbmd.DistributionMatcher)])
+                    (
+                        name,
+                        [a for a in arguments if not isinstance(a, ssbmd.DistributionMatcher)],
+                        keywords,
+                    )
                 )
-                or real(*arguments)
+                or real(*arguments, **keywords)
             ),
         )
 

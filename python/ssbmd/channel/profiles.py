@@ -28,6 +28,15 @@ def dvb_s2_phase_density(frequency_hz: NDArray[np.float64]) -> NDArray[np.float6
     return np.asarray(10 ** (mask_db / 10))
 
 
+def dvb_s2_phase(
+    sample_rate: float, count: int, random: np.random.Generator
+) -> NDArray[np.float64]:
+    """Gaussian phase noise with that density, in radians. It can be repeated without a jump."""
+    density = dvb_s2_phase_density(np.asarray(np.fft.rfftfreq(count, 1 / sample_rate), float))
+    lines = random.standard_normal(2 * len(density)).view(complex)
+    return np.asarray(np.fft.irfft(lines * np.sqrt(density * sample_rate / 2), norm="ortho"))
+
+
 def hump_density(
     frequency: NDArray[np.float64], height_db: float, width: float
 ) -> NDArray[np.float64]:

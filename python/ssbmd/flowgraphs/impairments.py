@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A radio channel made of GNU Radio's stock blocks, to test and measure the modem."""
+"""A fixed channel in shares of the symbol rate, to test and measure the modem.
+
+`ssbmd.radio_channel` has the same stages and more, in hertz and with setters.
+"""
 
 from __future__ import annotations
 
@@ -7,8 +10,9 @@ import cmath
 import math
 from dataclasses import dataclass
 
-from gnuradio import analog, blocks, channels, gr
+from gnuradio import blocks, gr
 
+from ..channel.chain import Chain, amplitude, noise_rms
 from ..ssbmd_python import DEFAULT_LEVEL
 
 
@@ -40,38 +44,24 @@ class radio_channel(gr.hier_block2):
         samples = gr.io_signature(1, 1, gr.sizeof_gr_complex)
         super().__init__("radio_channel", samples, samples)
         what = impairments
-        echo = 10 ** (what.echo_db / 20)
+        echo = amplitude(what.echo_db)
         taps = [1 + 0j] + [0j] * max(what.echo_delay, 1)
         taps[what.echo_delay] += cmath.rect(echo, what.echo_phase)
         taps = [tap * cmath.rect(1 / math.hypot(1, echo), what.phase) for tap in taps]
-        chain = [
-            blocks.delay(gr.sizeof_gr_complex, what.delay),
-            channels.channel_model(0, what.carrier_offset / sps, 1 + 1e-6 * what.clock_ppm, taps),
-        ]
+        chain = Chain(self)
+        chain.then(blocks.delay(gr.sizeof_gr_complex, what.delay))
+        chain.propagation(taps, what.clock_ppm, what.carrier_offset / sps)
         if what.linewidth:
-            steps = analog.noise_source_f(
-                analog.GR_GAUSSIAN, math.sqrt(2 * math.pi * what.linewidth / sps), seed
-            )
-            oscillator = analog.frequency_modulator_fc(1)
-            chain.append(blocks.multiply_cc())
-            self.connect(steps, oscillator, (chain[-1], 1))
+            chain.wiener_phase_noise(what.linewidth / sps, seed)
         if math.isfinite(what.es_n0_db):
-            voltage = DEFAULT_LEVEL * math.sqrt(sps) * 10 ** (-what.es_n0_db / 20)
-            chain.append(blocks.add_cc())
-            self.connect(
-                analog.noise_source_c(analog.GR_GAUSSIAN, voltage, seed + 1), (chain[-1], 1)
-            )
+            chain.white_noise(noise_rms(DEFAULT_LEVEL, sps, what.es_n0_db), seed + 1)
         if what.iq_gain_db or what.iq_phase_deg:
-            chain.append(channels.iqbal_gen(what.iq_gain_db, what.iq_phase_deg, 1))
+            chain.iq_imbalance(what.iq_gain_db, what.iq_phase_deg, receiver=True)
         if math.isfinite(what.dc_db):
-            chain.append(
-                blocks.add_const_cc(cmath.rect(DEFAULT_LEVEL * 10 ** (what.dc_db / 20), 1))
-            )
+            chain.constant(DEFAULT_LEVEL * amplitude(what.dc_db))
         if what.eight_bit:
-            chain += [
-                blocks.complex_to_interleaved_char(False, 127),
-                blocks.interleaved_char_to_complex(False, 127),
-            ]
+            chain.eight_bits()
         if what.inverted:
-            chain.append(blocks.conjugate_cc())
-        self.connect(self, *chain, blocks.multiply_const_cc(10 ** (what.gain_db / 20)), self)
+            chain.then(blocks.conjugate_cc())
+        chain.gain(amplitude(what.gain_db))
+        chain.close()
