@@ -10,6 +10,7 @@ from gnuradio import gr
 from PyQt5 import QtCore, QtWidgets
 
 _REFRESH_MS = 200
+_WIDEST_VALUE = "pas-short-0.00"
 _ROOM_FOR_UNKNOWN_KEYS = (300, 220)  # pixels
 
 
@@ -52,5 +53,8 @@ class statistics_display(gr.basic_block):
         for key in self._keys or sorted(entries):
             if key not in self._labels:
                 self._labels[key] = QtWidgets.QLabel()
+                # So that the layout stays still while the values change.
+                width = self._labels[key].fontMetrics().horizontalAdvance(_WIDEST_VALUE)
+                self._labels[key].setMinimumWidth(width)
                 self._form.addRow(key.replace("_", " "), self._labels[key])
             self._labels[key].setText(_shown(entries.get(key, "-")))
