@@ -25,7 +25,7 @@ asserts:
 -   ${ all(isinstance(key, str) for key in keys) }
 
 templates:
-    imports: from gnuradio.ssbmd.qt import statistics_display
+    imports: from gnuradio.ssbmd.gui.statistics import statistics_display
     make: |-
         statistics_display(${title}, ${keys})
         ${gui_hint() % ("self.%s.widget" % id)}

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 import numpy as np
-from gnuradio.ssbmd import LdpcCode, Mode, plots, theory
+from gnuradio.ssbmd import LdpcCode, Mode, theory
 from gnuradio.ssbmd.design import ladder, predicted_threshold_db
-from gnuradio.ssbmd.simulation import simulate
+from gnuradio.ssbmd.simulation import plots, simulate
 from search_presets import FLOOR_MARGIN_DB, ITERATIONS, threshold_db
 
 SEED = 7  # not one that the search has seen

@@ -19,6 +19,12 @@ file(CONFIGURE OUTPUT ${package}/../__init__.pyi
     CONTENT "from typing import Any\n\ndef __getattr__(name: str) -> Any: ...\n")
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} [a-z]* __*.py)
 list(REMOVE_ITEM entries bindings)
+file(GLOB links ${package}/*)
+foreach(link IN LISTS links)
+    if(NOT EXISTS ${link}) # its source has moved
+        file(REMOVE ${link})
+    endif()
+endforeach()
 foreach(entry IN LISTS entries)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()

@@ -6,8 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from .ssbmd_python import *  # noqa: F403
 from .ssbmd_python import __version__ as __version__
-from .transceiver import receiver as receiver
-from .transceiver import transmitter as transmitter
+from .support import aliases as _aliases
+
+_aliases.install()
+
+from .transceiver import receiver as receiver  # noqa: E402
+from .transceiver import transmitter as transmitter  # noqa: E402
 
 if TYPE_CHECKING:
     from .channel.block import radio_channel as radio_channel
@@ -15,7 +19,7 @@ if TYPE_CHECKING:
 
 def __getattr__(name: str) -> Any:
     """Loads what needs SciPy or more of GNU Radio when it is asked for, as in `ssbmd.theory`."""
-    if name in ("theory", "design", "simulation"):
+    if name in ("theory", "design", "simulation", *_aliases.MOVED):
         return importlib.import_module(f".{name}", __name__)
     if name == "simulate":
         return importlib.import_module(".simulation", __name__).simulate

@@ -76,7 +76,7 @@ void bind_mode(py::module_& module) {
         .def(
             "save",
             [](const Mode& mode, const py::object& path) {
-                py::module_::import("gnuradio.ssbmd.files")
+                py::module_::import("gnuradio.ssbmd.support.files")
                     .attr("write_atomically")(path, mode.to_json());
             },
             "path"_a, "Write a mode file.")

@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from ..benchmarks import Benchmarks, edge_costs, medians
 from ..design import predicted_threshold_db
-from ..machine import cores
+from ..diagnostics.benchmarks import Benchmarks, edge_costs, medians
 from ..ssbmd_python import Mode, air_frame_symbols, instruction_set
+from ..support.machine import cores
 from . import common
 
 

@@ -11,9 +11,9 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from ..files import Output
-from ..machine import cores
 from ..ssbmd_python import Mode
+from ..support.files import Output
+from ..support.machine import cores
 
 DATA_LOST = 1
 _MAX_LISTED_RANGES = 40

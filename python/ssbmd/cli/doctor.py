@@ -3,7 +3,7 @@
 
 import click
 
-from ..doctor import report
+from ..diagnostics.doctor import report
 
 
 @click.command("doctor")

@@ -7,10 +7,10 @@ import contextlib
 
 import click
 
-from ..files import Output, open_input
 from ..flowgraphs.loopback import LoopbackResult, loopback
-from ..shannon import shannon_snr_db
 from ..ssbmd_python import Mode
+from ..support.files import Output, open_input
+from ..support.shannon import shannon_snr_db
 from . import common
 
 

@@ -13,7 +13,7 @@ from . import common
 
 
 def _plot(path: str, ask: int, points: list[theory.OperatingPoint], quantizer_bits: int) -> None:
-    from .. import plots
+    from ..simulation import plots
 
     snrs = [point.snr_db for point in points]
     snrs_db = np.linspace(min(snrs) - 0.5, max(snrs) + 0.5, 7).tolist()

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import click
 
-from ..files import write_atomically
 from ..paper import comparison, error_rates, rates
+from ..support.files import write_atomically
 from . import common
 from .progress import progress_bar
 

@@ -15,7 +15,6 @@ from gnuradio import gr
 
 from ..devices import DeviceError, Radio
 from ..devices.units import hertz
-from ..files import Output
 from ..flowgraphs import diagnosis
 from ..flowgraphs.file_sink import ReceivedFile
 from ..flowgraphs.recording_source import SampleReader, SampleSource
@@ -23,6 +22,7 @@ from ..flowgraphs.running import GuardedBlock, run
 from ..recordings import Recording, read_recording, sample_type_name
 from ..search import Signal, SignalSearch
 from ..ssbmd_python import DEFAULT_ROLLOFF, Mode, modem_rx
+from ..support.files import Output
 from . import common
 from .radio_options import DEFAULT_SPS, StatusLine, chosen_radio, radio_options, signal_hints
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import click
 
-from ..files import write_atomically
 from ..simulation import Point, Result, Setup, Simulator, find_threshold
 from ..ssbmd_python import Mode
+from ..support.files import write_atomically
 from ..theory import shannon_snr_db
 from . import common
 from .number_lists import ListingCommand, numbers
@@ -99,7 +99,7 @@ def command(
     if not snrs and target_fer is None:
         raise click.UsageError("give --snr, --target-fer or both")
     if options["plot"]:
-        from .. import plots
+        from ..simulation import plots
 
         plots.picture_format(options["plot"])
     setup = Setup(mode, options["seed"], options["max_iterations"], options["quantizer_bits"])

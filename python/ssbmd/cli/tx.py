@@ -14,11 +14,11 @@ from typing import Any, BinaryIO
 import click
 from gnuradio import blocks, gr
 
-from ..files import open_input
 from ..flowgraphs.running import FileSource, GuardedBlock, run
 from ..flowgraphs.sample_io import SampleWriter
 from ..recordings import Description, names, sample_type_for, write_recording
 from ..ssbmd_python import DEFAULT_LEVEL, DEFAULT_ROLLOFF, Mode, Transmission, modem_tx
+from ..support.files import open_input
 from . import common
 from .radio_options import StatusLine, chosen_radio, radio_options, say_unused, signal_to_record
 

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..files import Output
 from ..ssbmd_python import StreamEnd, modem_rx
+from ..support.files import Output
 from .running import Buffers, GuardedBlock
 
 

@@ -11,8 +11,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..files import Output
 from ..ssbmd_python import Mode, awgn_channel
+from ..support.files import Output
 from ..transceiver import receiver, transmitter
 from .running import Buffers, FileSource, GuardedBlock, run
 

@@ -6,8 +6,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..devices import Radio as Radio
-from ..files import Output
 from ..recordings import SampleType
+from ..support.files import Output
 from .running import Buffers, GuardedBlock
 
 

@@ -6,12 +6,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import plots, theory
+from .. import theory
 from ..design import predicted_threshold_db
-from ..files import as_csv, write_atomically
-from ..simulation import Point, Setup, Simulator, interpolate_threshold
+from ..simulation import Point, Setup, Simulator, interpolate_threshold, plots
 from ..simulation.simulator import Progress
 from ..ssbmd_python import Mode
+from ..support.files import as_csv, write_atomically
 from .comparison import Row
 
 _PAPER_THRESHOLDS = {"ss-bmd": 12.75, "bs-bicm": 12.88, "uniform-bicm": 13.58}

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .. import plots, theory
-from ..files import as_csv, write_atomically
+from .. import theory
+from ..simulation import plots
+from ..support.files import as_csv, write_atomically
 from .comparison import Row
 
 #: The paper's P*, for |x| = 1, 3, 5, 7. Its dots and P_S follow from this near-optimum.

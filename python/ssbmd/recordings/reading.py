@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import BinaryIO, cast
 
-from ..files import open_input
+from ..support.files import open_input
 from . import foreign, names, sigmf_archive, sigmf_pair, wav
 from .recording import Contents, Description, Recording
 from .relay import Relay

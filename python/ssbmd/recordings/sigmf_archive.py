@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, BinaryIO
 
-from ..files import Output
+from ..support.files import Output
 from . import foreign, sigmf_metadata, sigmf_pair
 from .names import ARCHIVES, DATA, META, split_suffix
 from .recording import Contents, Description

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from ..files import Output
+from ..support.files import Output
 from . import sigmf_metadata
 from .names import DATA, META, split_suffix
 from .recording import Contents, Description

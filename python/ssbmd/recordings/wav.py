@@ -15,7 +15,7 @@ import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from ..files import Output
+from ..support.files import Output
 from .names import wav_sample_type
 from .recording import Contents, Description
 from .sample_types import SampleType

@@ -6,7 +6,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Iterator
 
-from ..files import Output
+from ..support.files import Output
 from . import names, sigmf_archive, sigmf_pair, wav
 from .recording import Description
 

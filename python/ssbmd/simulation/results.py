@@ -11,9 +11,9 @@ from typing import Any
 
 from scipy import special
 
-from ..files import StrPath, as_csv, write_atomically
-from ..shannon import check_snr_db
 from ..ssbmd_python import Codec, Mode
+from ..support.files import StrPath, as_csv, write_atomically
+from ..support.shannon import check_snr_db
 
 FORMAT = "ssbmd-simulation"
 VERSION = 1

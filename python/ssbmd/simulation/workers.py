@@ -9,8 +9,8 @@ import time
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
-from ..machine import cores
 from ..ssbmd_python import __version__
+from ..support.machine import cores
 from .batch import Batch
 
 _CONNECT_SECONDS = 10

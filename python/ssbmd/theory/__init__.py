@@ -5,7 +5,7 @@ Rates are in bit per real dimension. An *amplitude distribution* holds the proba
 |x| = 1, 3, 5, ...; signs are uniform and labels are Gray, unless a function takes others.
 """
 
-from ..shannon import shannon_capacity, shannon_snr_db
+from ..support.shannon import shannon_capacity, shannon_snr_db
 from .ask import (
     awgn_channel_matrix,
     gray_labels,

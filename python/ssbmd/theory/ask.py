@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
-from ..shannon import check_snr_db, shannon_snr_db
+from ..support.shannon import check_snr_db, shannon_snr_db
 from .information import Floats, bmd_rate, entropy, mutual_information, normalised
 
 Metric = Literal["bit", "symbol"]

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from ..shannon import shannon_capacity, shannon_snr_db
+from ..support.shannon import shannon_capacity, shannon_snr_db
 from .information import normalised
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from ..shannon import shannon_capacity, shannon_snr_db
+from ..support.shannon import shannon_capacity, shannon_snr_db
 from . import ask as channel
 from .distributions import product_distribution
 from .information import Floats

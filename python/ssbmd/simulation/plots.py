@@ -13,8 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from .files import StrPath, write_atomically
-from .simulation import Point
+from ..support.files import StrPath, write_atomically
+from . import Point
 
 SCHEME_STYLES = {
     "shannon": ("Shannon", "black", "-"),
