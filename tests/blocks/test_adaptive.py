@@ -83,12 +83,12 @@ def test_a_ramp_delivers_nine_tenths_of_the_best_in_hindsight():
     )
     top.msg_connect(receiver, "mode", sender, "mode")
     top.run()
-    steps = [
+    presets = [
         (mode.threshold_db, ssbmd.air_frame_bytes(mode) / (2 * ssbmd.air_frame_symbols(mode)))
         for mode in ladder()
     ]
     best = hold * sum(
-        max(rate for threshold, rate in steps if threshold <= snr_db) for snr_db in snrs_db
+        max(rate for threshold, rate in presets if threshold <= snr_db) for snr_db in snrs_db
     )
     print(f"delivered {sink.nitems_read(0) / best:.3f} of the best")
     assert sink.nitems_read(0) >= 0.9 * best
