@@ -28,12 +28,14 @@ private:
 
 class LdpcDecoderBlock final : public ldpc_decoder, public FrameBlock {
 public:
-    LdpcDecoderBlock(const Mode& mode, const LdpcDecoderSettings& settings, int threads, bool steps)
-        : gr::block("ldpc_decoder", llr_stream(steps, settings.llr_sign), one_stream(1)),
+    LdpcDecoderBlock(const Mode& mode, const LdpcDecoderSettings& settings, int threads,
+                     bool soft_bits)
+        : gr::block("ldpc_decoder", llr_stream(soft_bits, settings.llr_sign), one_stream(1)),
           FrameBlock(mode.code().n(), mode.message_bits(), Reports::yes,
-                     llr_batch(steps) * threads),
-          steps_(steps), message_bits_(mode.message_bits()),
-          max_iterations_(settings.max_iterations), jobs_(size_t{2} * llr_batch(steps) * threads),
+                     llr_batch(soft_bits) * threads),
+          soft_bits_(soft_bits), message_bits_(mode.message_bits()),
+          max_iterations_(settings.max_iterations),
+          jobs_(size_t{2} * llr_batch(soft_bits) * threads),
           pool_(threads, static_cast<int>(jobs_.size()),
                 [this](int worker, int slot) { decode(decoders_[worker], *jobs_[slot]); }) {
         for (int i = 0; i < threads; ++i)
@@ -59,12 +61,12 @@ private:
     void decode(FrameDecoder& decoder, Frame& frame) const {
         decoder.ldpc().set_max_iterations(max_iterations_);
         const DecodeStatus status =
-            steps_ ? decoder.decode(frame.in<int8_t>()) : decoder.decode(frame.in<float>());
+            soft_bits_ ? decoder.decode(frame.in<int8_t>()) : decoder.decode(frame.in<float>());
         std::copy_n(decoder.message(), message_bits_, frame.out<uint8_t>());
         frame.report.set("ok", status.ok).set("iterations", status.iterations);
     }
 
-    bool steps_;
+    bool soft_bits_;
     int message_bits_;
     std::atomic<int> max_iterations_;
     std::vector<FrameDecoder> decoders_;

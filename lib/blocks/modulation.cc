@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ssbmd/kernels/noise_estimator.h>
-#include <gnuradio/ssbmd/kernels/step_demapper.h>
+#include <gnuradio/ssbmd/kernels/soft_bit_demapper.h>
 #include <gnuradio/ssbmd/modulation.h>
 #include <gnuradio/ssbmd/tags.h>
 
@@ -57,15 +57,16 @@ private:
 class DemapperBlock final : public soft_demapper, public FrameBlock {
 public:
     DemapperBlock(const Mode& mode, double noise_variance, bool complex,
-                  const SoftDemapperSettings& settings, bool steps)
-        : gr::block("soft_demapper", symbol_stream(complex), llr_stream(steps, settings.llr_sign)),
+                  const SoftDemapperSettings& settings, bool soft_bits)
+        : gr::block("soft_demapper", symbol_stream(complex),
+                    llr_stream(soft_bits, settings.llr_sign)),
           FrameBlock(mode.symbols() / floats_per_item(complex), mode.code().n(), Reports::yes,
-                     llr_batch(steps)),
+                     llr_batch(soft_bits)),
           kernel_(mode.constellation(complex), settings),
           estimator_(kernel_.constellation(), settings.quantizer_bits), symbols_(mode.symbols()),
           floats_per_item_(floats_per_item(complex)), aligner_(symbols_, floats_per_item_) {
-        if (steps)
-            step_kernel_.emplace(kernel_.constellation(), settings.quantizer_bits);
+        if (soft_bits)
+            soft_bit_kernel_.emplace(kernel_.constellation(), settings.quantizer_bits);
         set_noise_variance(noise_variance);
         message_port_register_in(variance_key_);
         set_msg_handler(variance_key_, [this](const pmt::pmt_t& message) {
@@ -126,8 +127,8 @@ private:
         double variance = noise_variance_;
         if (variance == 0)
             variance = estimator_.estimate(frame.in<float>(), symbols_);
-        if (step_kernel_)
-            step_kernel_->demap(frame.in<float>(), symbols_, variance, frame.out<int8_t>());
+        if (soft_bit_kernel_)
+            soft_bit_kernel_->demap(frame.in<float>(), symbols_, variance, frame.out<int8_t>());
         else
             kernel_.demap(frame.in<float>(), symbols_, variance, frame.out<float>());
         frame.report = Dictionary().set("index", frame.index).set("snr_db", -to_db(variance));
@@ -138,7 +139,7 @@ private:
     int symbols_;
     int floats_per_item_;
     FrameAligner aligner_;
-    std::optional<StepDemapper> step_kernel_;
+    std::optional<SoftBitDemapper> soft_bit_kernel_;
     std::atomic<double> noise_variance_{0};
     pmt::pmt_t start_key_ = pmt::intern(tags::kFrameStart);
     pmt::pmt_t variance_key_ = pmt::intern(tags::kNoiseVariance);

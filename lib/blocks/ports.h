@@ -26,14 +26,14 @@ inline gr::io_signature::sptr symbol_stream(bool complex) {
     return one_stream(floats_per_item(complex) * sizeof(float));
 }
 
-inline gr::io_signature::sptr llr_stream(bool steps, LlrSign sign) {
-    require(!steps || sign == LlrSign::positive_is_zero,
+inline gr::io_signature::sptr llr_stream(bool soft_bits, LlrSign sign) {
+    require(!soft_bits || sign == LlrSign::positive_is_zero,
             "with steps, llr_sign must be positive_is_zero");
-    return one_stream(steps ? sizeof(int8_t) : sizeof(float));
+    return one_stream(soft_bits ? sizeof(int8_t) : sizeof(float));
 }
 
 /*! The frames that pass at once. More save thread switches, while they fit in the cache. */
-inline int llr_batch(bool steps) { return steps ? 8 : 2; }
+inline int llr_batch(bool soft_bits) { return soft_bits ? 8 : 2; }
 
 /*! Whether input 0 has ended and at most \p items are left in it. */
 inline bool input_ends_within(const gr::block& block, int items) {

@@ -21,13 +21,13 @@ using Tag = hn::CappedTag<int8_t, 64>;
 using Vec = hn::Vec<Tag>;
 constexpr Tag kTag;
 constexpr hn::RebindToUnsigned<Tag> kUnsigned;
-using Size = hn::Vec<decltype(kUnsigned)>;
+using Magnitudes = hn::Vec<decltype(kUnsigned)>;
 
 /*! Small enough that the difference of two messages fits in a byte. */
 constexpr uint8_t kMaxMessage = 63;
 
 // The box-plus of two magnitudes is min(a, b) - f(|a - b|) + f(a + b), f(x) = ln(1 + exp(-x)).
-// Both tables hold f in steps. Rounding the second one up decodes a little better.
+// Both tables hold f as soft bits. Rounding the second one up decodes a little better.
 alignas(16) constexpr uint8_t kOfDifference[16] = {4, 4, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1, 1, 1, 1, 0};
 alignas(16) constexpr uint8_t kOfSum[16] = {4, 4, 4, 3, 3, 2, 2, 2, 2, 2, 1, 1, 1, 1, 1, 1};
 // Without the sum terms, a chain of box-plus gives x = -ln(sum of exp(-a)). The true result is
@@ -36,12 +36,12 @@ alignas(16) constexpr uint8_t kOfSum[16] = {4, 4, 4, 3, 3, 2, 2, 2, 2, 2, 1, 1, 
 alignas(16) constexpr uint8_t kOfChain[16] = {0, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
 
 /*! table[index] for an index below 16, else 0. */
-HWY_INLINE Size look_up(const uint8_t* table, Size index) {
+HWY_INLINE Magnitudes look_up(const uint8_t* table, Magnitudes index) {
 #if HWY_TARGET == HWY_SCALAR
     return hn::Set(kUnsigned, hn::GetLane(index) < 16 ? table[hn::GetLane(index)] : uint8_t{0});
 #else
     // The shuffle gives 0 if the top bit of an index is set. Of the others, x86 reads the low four.
-    const Size flagged = hn::SaturatedAdd(index, hn::Set(kUnsigned, 0x70));
+    const Magnitudes flagged = hn::SaturatedAdd(index, hn::Set(kUnsigned, 0x70));
     return hn::TableLookupBytesOr0(hn::LoadDup128(kUnsigned, table),
                                    HWY_ARCH_X86 ? flagged
                                                 : hn::And(flagged, hn::Set(kUnsigned, 0x8F)));
@@ -49,7 +49,7 @@ HWY_INLINE Size look_up(const uint8_t* table, Size index) {
 }
 
 /*! The same for kOfDifference, whose last entry is 0, by a cheaper instruction. */
-HWY_INLINE Size of_difference(Size index) {
+HWY_INLINE Magnitudes of_difference(Magnitudes index) {
 #if HWY_TARGET == HWY_SCALAR
     return look_up(kOfDifference, index);
 #else
@@ -58,7 +58,7 @@ HWY_INLINE Size of_difference(Size index) {
 #endif
 }
 
-HWY_INLINE Size magnitude(Vec llr) { return hn::BitCast(kUnsigned, hn::Abs(llr)); }
+HWY_INLINE Magnitudes magnitude(Vec llr) { return hn::BitCast(kUnsigned, hn::Abs(llr)); }
 
 HWY_INLINE Vec negate_if_negative(Vec sign, Vec value) {
 #if HWY_TARGET == HWY_SSSE3 // where Highway 1.0.3 takes a byte's sign for a whole mask
@@ -67,13 +67,13 @@ HWY_INLINE Vec negate_if_negative(Vec sign, Vec value) {
     return hn::IfNegativeThenElse(sign, hn::Neg(value), value);
 }
 
-/*! What one vector of check nodes sends back. */
-struct Replies {
-    Size weakest;
+/*! The check-to-variable messages of one vector of check nodes. */
+struct CheckToVariable {
+    Magnitudes weakest;
     Vec to_weakest;
     Vec to_others;
 
-    /*! The message to the bit that gave \p input. */
+    /*! The message on the edge whose variable-to-check message was \p input. */
     HWY_INLINE Vec message(Vec input) const {
         const auto is_weakest = hn::RebindMask(kTag, hn::Eq(magnitude(input), weakest));
         return negate_if_negative(input, hn::IfThenElse(is_weakest, to_weakest, to_others));
@@ -84,36 +84,38 @@ struct Replies {
 };
 
 /*! One vector of check nodes: each keeps its weakest input and the box-plus of the others. */
-class Checks {
+class CheckNodes {
 public:
-    HWY_INLINE Checks(Vec first, Vec second)
+    HWY_INLINE CheckNodes(Vec first, Vec second)
         : signs_(hn::Xor(first, second)), weakest_(hn::Min(magnitude(first), magnitude(second))),
           others_(hn::Max(magnitude(first), magnitude(second))) {}
 
     HWY_INLINE void add(Vec input) {
-        const Size stronger = hn::Max(weakest_, magnitude(input));
-        const Size low = hn::Min(others_, stronger);
-        const Size difference = hn::Sub(hn::Max(others_, stronger), low);
+        const Magnitudes stronger = hn::Max(weakest_, magnitude(input));
+        const Magnitudes low = hn::Min(others_, stronger);
+        const Magnitudes difference = hn::Sub(hn::Max(others_, stronger), low);
         others_ = hn::SaturatedSub(low, of_difference(difference));
         weakest_ = hn::Min(weakest_, magnitude(input));
         signs_ = hn::Xor(signs_, input);
     }
 
-    /*! The weakest input gets the box-plus of the others, and they get that of all. */
-    HWY_INLINE Replies replies() const {
-        const Size others =
+    /*! With w the weakest input, |m_w| = box-plus of all |v_i| but w; other edges get that of all.
+     */
+    HWY_INLINE CheckToVariable check_to_var() const {
+        const Magnitudes others =
             hn::Min(hn::Add(others_, look_up(kOfChain, others_)), hn::Set(kUnsigned, kMaxMessage));
-        const Size low = hn::Min(others, weakest_);
-        const Size all = hn::SaturatedSub(hn::Add(low, look_up(kOfSum, hn::Add(others, weakest_))),
-                                          of_difference(hn::Sub(hn::Max(others, weakest_), low)));
+        const Magnitudes low = hn::Min(others, weakest_);
+        const Magnitudes all =
+            hn::SaturatedSub(hn::Add(low, look_up(kOfSum, hn::Add(others, weakest_))),
+                             of_difference(hn::Sub(hn::Max(others, weakest_), low)));
         return {weakest_, negate_if_negative(signs_, hn::BitCast(kTag, others)),
                 negate_if_negative(signs_, hn::BitCast(kTag, hn::Min(all, low)))};
     }
 
 private:
     Vec signs_;
-    Size weakest_;
-    Size others_;
+    Magnitudes weakest_;
+    Magnitudes others_;
 };
 
 } // namespace gr::ssbmd::HWY_NAMESPACE::check_node

@@ -23,7 +23,8 @@ LdpcCode::LdpcCode(const std::string& name) : name_(lower_case(name)) {
         std::istringstream addresses(line);
         auto& group = groups_.emplace_back();
         for (int address = 0; addresses >> address;)
-            group.push_back({address % layers(), (kLanes - address / layers()) % kLanes});
+            group.push_back(
+                {address % layers(), (kCirculantSize - address / layers()) % kCirculantSize});
     }
 }
 
@@ -32,7 +33,7 @@ std::vector<std::string> LdpcCode::names() { return embedded_names(kTables); }
 int LdpcCode::edges() const {
     int count = 2 * (n_ - k_) - 1;
     for (const auto& group : groups_)
-        count += kLanes * static_cast<int>(group.size());
+        count += kCirculantSize * static_cast<int>(group.size());
     return count;
 }
 

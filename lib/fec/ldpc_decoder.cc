@@ -15,13 +15,13 @@
 namespace gr::ssbmd {
 namespace {
 
-/*! So few undecided bits cannot hide a second codeword. */
-constexpr int kMaxUndecided = 7;
+/*! So few erasures, posteriors of 0, cannot hide a second codeword. */
+constexpr int kMaxErasures = 7;
 
 /*!
- * Whether a frame has stalled, from its syndrome's weight now and after half as many iterations.
- * Frames that converge, however slowly, lose a tenth from iteration 4 to 8. The root allows for
- * chance.
+ * A frame has stalled if its syndrome's weight after i iterations is w(i) > (1 - p) w(i/2) +
+ * sqrt(w(i/2)), for a least progress p. Frames that converge, however slowly, lose a tenth from
+ * iteration 4 to 8. The root is one standard deviation of a Poisson count.
  */
 bool has_stalled(int iterations, int weight, int earlier_weight) {
     const double least_progress = iterations == 8 ? 0.08 : 0.03;
@@ -45,7 +45,7 @@ public:
         : state_(state), wide_(wide), settings_(settings), loops_(ldpc_loops()), bits_(bits),
           layers_(static_cast<int>(state.layers.size())) {}
 
-    /*! \param convert writes (first, count, steps): that part of the codeword, in steps */
+    /*! \param convert writes (first, count, soft_bits): that part of the codeword, in soft bits */
     template <typename Convert>
     DecodeStatus decode(const Convert& convert) {
         load(convert);
@@ -72,32 +72,33 @@ private:
     void load(const Convert& convert) {
         const int groups = state_.information_groups;
         for (int group = 0; group < groups; ++group)
-            convert(group * kLanes, kLanes, state_.rows[group].data);
-        convert(groups * kLanes, layers_ * kLanes, reinterpret_cast<int8_t*>(state_.parity.data()));
-        transpose(state_.parity.data(), layers_, kLanes, layers_, state_.parity_rows.data(),
-                  kPaddedLanes);
+            convert(group * kCirculantSize, kCirculantSize, state_.rows[group].data);
+        convert(groups * kCirculantSize, layers_ * kCirculantSize,
+                reinterpret_cast<int8_t*>(state_.parity.data()));
+        transpose(state_.parity.data(), layers_, kCirculantSize, layers_, state_.parity_rows.data(),
+                  kPaddedSize);
         for (size_t i = 0; i < state_.layers.size(); ++i)
-            std::memcpy(state_.rows[groups + i].data, &state_.parity_rows[i * kPaddedLanes],
-                        kLanes);
-        close_rows();
+            std::memcpy(state_.rows[groups + i].data, &state_.parity_rows[i * kPaddedSize],
+                        kCirculantSize);
+        wrap_rows();
     }
 
-    void close_rows() {
+    void wrap_rows() {
         for (Row& row : state_.rows) {
             row.rotation = 0;
-            loops_.close_row(row.data);
+            loops_.wrap_row(row.data);
         }
     }
 
     void run() {
         int weight = INT32_MAX;
         for (int& done = status_.iterations;; ++done) {
-            const int probe = this->probe();
-            status_.ok = probe == 0 && is_codeword();
+            const int sample = sampled_weight();
+            status_.ok = sample == 0 && is_codeword();
             if (status_.ok || done == settings_.max_iterations)
                 return;
-            close_passes_ += probe <= kCloseProbe || close_passes_ > 0 ? 1 : 0;
-            if (close_passes_ > kUsualClosePasses) {
+            near_iterations_ += sample <= kNearCodewordWeight || near_iterations_ > 0 ? 1 : 0;
+            if (near_iterations_ > kUsualNearIterations) {
                 keep_if_best();
                 if (is_trapped())
                     return;
@@ -108,37 +109,39 @@ private:
             }
             // Near the end most layers are satisfied, and a look costs a tenth of an update. Every
             // third pass is still a full one: a satisfied layer may hold what the others need.
-            iterate(done == 0, done > 0 && probe <= kLateProbe && ++late_passes_ % 3 != 0);
+            iterate(done == 0,
+                    done > 0 && sample <= kSkipLayersWeight && ++skipping_iterations_ % 3 != 0);
         }
     }
 
-    /*! The unsatisfied checks of three layers, counted only until they exceed kCloseProbe. */
-    int probe() {
+    /*! The unsatisfied checks of three layers, counted only until they exceed kNearCodewordWeight.
+     */
+    int sampled_weight() {
         int count = 0;
         for (const int layer : {1, layers_ / 2, layers_ - 1})
-            count += count <= kCloseProbe ? unsatisfied(layer) : 0;
+            count += count <= kNearCodewordWeight ? unsatisfied(layer) : 0;
         return count;
     }
 
     /*! Whether the frame came near a codeword, got no nearer, and has time for another start. */
     bool is_trapped() const {
-        return close_passes_ > kUsualClosePasses &&
+        return near_iterations_ > kUsualNearIterations &&
                status_.iterations >= best_iteration_ + kPatience &&
-               status_.iterations + kLeastWidePasses <= settings_.max_iterations;
+               status_.iterations + kMinWideIterations <= settings_.max_iterations;
     }
 
     void run_wide() {
         wide_.start(state_);
-        int doubts = -1;
+        int defects = -1;
         int unchanged = 0;
         while (!status_.ok && status_.iterations < settings_.max_iterations &&
-               !(settings_.give_up && unchanged == kUnchangedPasses)) {
+               !(settings_.give_up && unchanged == kUnchangedIterations)) {
             wide_.iterate(state_);
-            close_rows();
+            wrap_rows();
             ++status_.iterations;
             status_.ok = is_codeword();
-            const int earlier = std::exchange(doubts, keep_if_best());
-            unchanged = doubts == earlier ? unchanged + 1 : 0;
+            const int earlier = std::exchange(defects, keep_if_best());
+            unchanged = defects == earlier ? unchanged + 1 : 0;
         }
     }
 
@@ -156,7 +159,7 @@ private:
      * \return the unsatisfied checks plus erasures now
      */
     int keep_if_best() {
-        const Defects defects{syndrome_weight(), loops_.undecided_bits(state_)};
+        const Defects defects{syndrome_weight(), loops_.erasures(state_)};
         if (defects.total() < best_.total()) {
             best_ = defects;
             best_iteration_ = status_.iterations;
@@ -175,7 +178,7 @@ private:
         for (int layer = 0; layer < layers_; ++layer)
             if (unsatisfied(layer) > 0)
                 return false;
-        return loops_.undecided_bits(state_) <= kMaxUndecided;
+        return loops_.erasures(state_) <= kMaxErasures;
     }
 
     int syndrome_weight() {
@@ -194,8 +197,8 @@ private:
         int8_t other = INT8_MAX;
         const auto exchange = [&] {
             Row& row = state_.rows.back();
-            std::swap(other, row.data[kLanes - 1 - row.rotation]);
-            loops_.close_row(row.data);
+            std::swap(other, row.data[kCirculantSize - 1 - row.rotation]);
+            loops_.wrap_row(row.data);
         };
         if (layer == 0)
             exchange();
@@ -204,12 +207,12 @@ private:
             exchange();
     }
 
-    static constexpr int kLateProbe = 2;
-    static constexpr int kCloseProbe = 12;
-    static constexpr int kUsualClosePasses = 4;
+    static constexpr int kSkipLayersWeight = 2;
+    static constexpr int kNearCodewordWeight = 12;
+    static constexpr int kUsualNearIterations = 4;
     static constexpr int kPatience = 8;
-    static constexpr int kLeastWidePasses = 20;
-    static constexpr int kUnchangedPasses = 4;
+    static constexpr int kMinWideIterations = 20;
+    static constexpr int kUnchangedIterations = 4;
 
     LdpcState& state_;
     WideDecoder& wide_;
@@ -219,8 +222,8 @@ private:
     int layers_;
     DecodeStatus status_;
     int best_iteration_ = 0;
-    int late_passes_ = 0;
-    int close_passes_ = 0;
+    int skipping_iterations_ = 0;
+    int near_iterations_ = 0;
     Defects best_{INT32_MAX, 0};
 };
 
@@ -241,16 +244,17 @@ void LdpcDecoder::set_max_iterations(int max_iterations) {
 }
 
 DecodeStatus LdpcDecoder::decode(const float* llr, uint8_t* bits) {
-    const float scale = kStepsPerNat * sign_of(settings_.llr_sign);
+    const float scale = kSoftBitScale * sign_of(settings_.llr_sign);
     return Schedule(*state_, *wide_, settings_, bits)
         .decode([&, quantize = ldpc_loops().quantize](int first, int count, int8_t* out) {
             quantize(llr + first, count, scale, out);
         });
 }
 
-DecodeStatus LdpcDecoder::decode(const int8_t* steps, uint8_t* bits) {
+DecodeStatus LdpcDecoder::decode(const int8_t* soft_bits, uint8_t* bits) {
     return Schedule(*state_, *wide_, settings_, bits)
-        .decode([&](int first, int count, int8_t* out) { std::memcpy(out, steps + first, count); });
+        .decode(
+            [&](int first, int count, int8_t* out) { std::memcpy(out, soft_bits + first, count); });
 }
 
 void LdpcDecoder::extrinsics(int8_t* soft_bits) {
@@ -261,12 +265,12 @@ void LdpcDecoder::extrinsics(int8_t* soft_bits) {
     else
         loops.sum_check_to_var(state);
     const int16_t* sums = state.extrinsics.data();
-    for (int group = 0; group < state.information_groups; ++group, sums += kLanes)
-        loops.narrow_group(sums, soft_bits + ptrdiff_t{group} * kLanes);
-    for (size_t i = 0; i < state.layers.size(); ++i, sums += kLanes)
-        loops.narrow_group(sums, reinterpret_cast<int8_t*>(&state.parity_rows[i * kPaddedLanes]));
-    transpose(state.parity_rows.data(), kPaddedLanes, code_.layers(), kLanes, state.parity.data(),
-              code_.layers());
+    for (int group = 0; group < state.information_groups; ++group, sums += kCirculantSize)
+        loops.narrow_group(sums, soft_bits + ptrdiff_t{group} * kCirculantSize);
+    for (size_t i = 0; i < state.layers.size(); ++i, sums += kCirculantSize)
+        loops.narrow_group(sums, reinterpret_cast<int8_t*>(&state.parity_rows[i * kPaddedSize]));
+    transpose(state.parity_rows.data(), kPaddedSize, code_.layers(), kCirculantSize,
+              state.parity.data(), code_.layers());
     std::memcpy(soft_bits + code_.k(), state.parity.data(), code_.n() - code_.k());
 }
 

@@ -18,36 +18,36 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ssbmd::HWY_NAMESPACE {
 
 void encode_ldpc(const LdpcCode& code, const uint8_t* bits, uint8_t* codeword) {
-    constexpr int kLanes = LdpcCode::kLanes;
+    constexpr int kCirculantSize = LdpcCode::kCirculantSize;
     constexpr int kMaxLayers = 135; // s2-normal-1/4
     const int q = code.layers();
-    uint8_t sums[kMaxLayers + kTransposeTile][kLanes];
+    uint8_t sums[kMaxLayers + kTransposeTile][kCirculantSize];
     std::memset(sums, 0, (q + kTransposeTile) * sizeof sums[0]);
 
     for (const auto& group : code.groups()) {
-        uint8_t twice[2 * kLanes]; // any rotation is a plain slice of this
-        for (int j = 0; j < kLanes; ++j)
-            twice[j] = twice[j + kLanes] = bits[j] & 1;
-        std::memcpy(codeword, twice, kLanes);
+        uint8_t twice[2 * kCirculantSize]; // any rotation is a plain slice of this
+        for (int j = 0; j < kCirculantSize; ++j)
+            twice[j] = twice[j + kCirculantSize] = bits[j] & 1;
+        std::memcpy(codeword, twice, kCirculantSize);
         for (const auto [layer, shift] : group)
-            for (int j = 0; j < kLanes; ++j)
+            for (int j = 0; j < kCirculantSize; ++j)
                 sums[layer][j] ^= twice[j + shift];
-        bits += kLanes;
-        codeword += kLanes;
+        bits += kCirculantSize;
+        codeword += kCirculantSize;
     }
 
     // The accumulator runs down each lane and carries over to the next.
     for (int layer = 1; layer < q; ++layer)
-        for (int j = 0; j < kLanes; ++j)
+        for (int j = 0; j < kCirculantSize; ++j)
             sums[layer][j] ^= sums[layer - 1][j];
-    uint8_t carries[kLanes] = {};
-    for (int j = 1; j < kLanes; ++j)
+    uint8_t carries[kCirculantSize] = {};
+    for (int j = 1; j < kCirculantSize; ++j)
         carries[j] = carries[j - 1] ^ sums[q - 1][j - 1];
     for (int layer = 0; layer < q; ++layer)
-        for (int j = 0; j < kLanes; ++j)
+        for (int j = 0; j < kCirculantSize; ++j)
             sums[layer][j] ^= carries[j];
-    uint8_t parity[(kLanes + kTransposeTile) * kMaxLayers];
-    transpose(sums[0], kLanes, q, kLanes, parity, q);
+    uint8_t parity[(kCirculantSize + kTransposeTile) * kMaxLayers];
+    transpose(sums[0], kCirculantSize, q, kCirculantSize, parity, q);
     std::memcpy(codeword, parity, code.n() - code.k());
 }
 

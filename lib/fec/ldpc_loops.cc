@@ -18,16 +18,16 @@ namespace {
 using namespace check_node;
 
 constexpr ptrdiff_t kWidth = hn::MaxLanes(kTag);
-constexpr ptrdiff_t kRowVectors = kPaddedLanes / kWidth;
+constexpr ptrdiff_t kRowVectors = kPaddedSize / kWidth;
 /*! Two vectors at a time hide the latency of the box-plus. */
 constexpr ptrdiff_t kAtOnce = 2;
 
 /*! Entry [lane][i] is (lane + i * kWidth) mod 360. A load is cheaper here than the arithmetic. */
 constexpr auto kWrapped = [] {
-    std::array<std::array<uint16_t, kRowVectors>, kLanes> table{};
+    std::array<std::array<uint16_t, kRowVectors>, kCirculantSize> table{};
     for (size_t lane = 0; lane < table.size(); ++lane)
         for (size_t i = 0; i < kRowVectors; ++i)
-            table[lane][i] = (lane + i * kWidth) % kLanes;
+            table[lane][i] = (lane + i * kWidth) % kCirculantSize;
     return table;
 }();
 
@@ -37,7 +37,7 @@ public:
     Reader() = default;
     Reader(const Row& row, int shift) : data_(row.data) {
         const unsigned lane = shift - row.rotation;
-        offsets_ = kWrapped[std::min(lane, lane + kLanes)].data();
+        offsets_ = kWrapped[std::min(lane, lane + kCirculantSize)].data();
     }
 
     HWY_INLINE Vec operator[](ptrdiff_t vector) const {
@@ -52,12 +52,12 @@ private:
 /*! Makes the lanes from \p kFrom on repeat the first ones, as far as a load can reach. */
 template <ptrdiff_t kFrom>
 HWY_INLINE void repeat_start(int8_t* row) {
-    constexpr ptrdiff_t kCount = kLanes + kWidth - kFrom;
+    constexpr ptrdiff_t kCount = kCirculantSize + kWidth - kFrom;
     if constexpr (kCount > 0)
-        std::memcpy(row + kFrom, row + kFrom - kLanes, kCount);
+        std::memcpy(row + kFrom, row + kFrom - kCirculantSize, kCount);
 }
 
-void close_row(int8_t* row) { std::memcpy(row + kLanes, row, 64); }
+void wrap_row(int8_t* row) { std::memcpy(row + kCirculantSize, row, 64); }
 
 /*! A layer's messages lie in the order of use. */
 HWY_INLINE ptrdiff_t message_index(ptrdiff_t vector, ptrdiff_t edge, ptrdiff_t degree) {
@@ -66,29 +66,31 @@ HWY_INLINE ptrdiff_t message_index(ptrdiff_t vector, ptrdiff_t edge, ptrdiff_t d
 
 HWY_INLINE void update_checks(const Reader* HWY_RESTRICT from, int8_t* const* HWY_RESTRICT to,
                               ptrdiff_t degree, const int8_t* old_messages, int8_t* messages) {
-    Vec inputs[kMaxCheckDegree][kAtOnce];
+    Vec var_to_check[kMaxCheckDegree][kAtOnce];
     for (ptrdiff_t vector = 0; vector < kRowVectors; vector += kAtOnce) {
         const auto read = [&](ptrdiff_t edge) HWY_ATTR {
             for (ptrdiff_t i = 0; i < kAtOnce; ++i, old_messages += kWidth)
-                inputs[edge][i] =
+                var_to_check[edge][i] =
                     hn::SaturatedSub(from[edge][vector + i], hn::Load(kTag, old_messages));
         };
         read(0);
         read(1);
-        Checks checks[kAtOnce] = {{inputs[0][0], inputs[1][0]}, {inputs[0][1], inputs[1][1]}};
+        CheckNodes checks[kAtOnce] = {{var_to_check[0][0], var_to_check[1][0]},
+                                      {var_to_check[0][1], var_to_check[1][1]}};
 #pragma GCC unroll 2
         for (ptrdiff_t edge = 2; edge < degree; ++edge) {
             read(edge);
             for (ptrdiff_t i = 0; i < kAtOnce; ++i)
-                checks[i].add(inputs[edge][i]);
+                checks[i].add(var_to_check[edge][i]);
         }
-        const Replies replies[kAtOnce] = {checks[0].replies(), checks[1].replies()};
+        const CheckToVariable check_to_var[kAtOnce] = {checks[0].check_to_var(),
+                                                       checks[1].check_to_var()};
 #pragma GCC unroll 2
         for (ptrdiff_t edge = 0; edge < degree; ++edge) {
             int8_t* row = to[edge] + vector * kWidth;
             for (ptrdiff_t i = 0; i < kAtOnce; ++i, messages += kWidth) {
-                const Vec input = inputs[edge][i];
-                const Vec posterior = replies[i].posterior(input);
+                const Vec input = var_to_check[edge][i];
+                const Vec posterior = check_to_var[i].posterior(input);
                 hn::Store(posterior, kTag, row + i * kWidth);
                 // The message is what was really added, so saturation loses nothing later.
                 hn::Store(hn::Sub(posterior, input), kTag, messages);
@@ -132,16 +134,16 @@ void update_layer(LdpcState& state, const Layer& layer, bool first) {
                            e, degree);
         spare_rows[e] = rows[edge.group].data;
         rows[edge.group] = {updated, edge.shift};
-        repeat_start<kPaddedLanes>(updated);
+        repeat_start<kPaddedSize>(updated);
     }
     if (&layer == state.layers.data()) // the first check's first edge does not exist
-        for (const int lane : {0, kLanes})
+        for (const int lane : {0, kCirculantSize})
             layer.messages[message_index(lane / kWidth, 0, degree) + lane % kWidth] = 0;
 }
 
 /*! How many lanes of a row's vector are set, without the padding. */
 HWY_INLINE int count_lanes(hn::Mask<Tag> set, ptrdiff_t vector) {
-    const ptrdiff_t lanes = std::clamp<ptrdiff_t>(kLanes - vector * kWidth, 0, kWidth);
+    const ptrdiff_t lanes = std::clamp<ptrdiff_t>(kCirculantSize - vector * kWidth, 0, kWidth);
     return static_cast<int>(hn::CountTrue(kTag, hn::And(set, hn::FirstN(kTag, lanes))));
 }
 
@@ -160,7 +162,7 @@ int unsatisfied_checks(const LdpcState& state, const Layer& layer) {
     return count;
 }
 
-int undecided_bits(const LdpcState& state) {
+int erasures(const LdpcState& state) {
     int count = 0;
     for (const Row& row : state.rows)
         for (ptrdiff_t vector = 0; vector < kRowVectors; ++vector)
@@ -169,11 +171,12 @@ int undecided_bits(const LdpcState& state) {
     return count;
 }
 
-void quantize(const float* HWY_RESTRICT llr, int count, float scale, int8_t* HWY_RESTRICT steps) {
+void quantize(const float* HWY_RESTRICT llr, int count, float scale,
+              int8_t* HWY_RESTRICT soft_bits) {
     const hn::CappedTag<float, 8> floats;
     const hn::RebindToSigned<decltype(floats)> words;
     const hn::Rebind<int8_t, decltype(floats)> bytes;
-    const auto limit = hn::Set(floats, 127);
+    const auto limit = hn::Set(floats, kMaxSoftBit);
     const auto rounder =
         hn::Set(floats, 0x1.8p23F); // a sum with it has the integer in its low bits
     for (int i = 0; i < count; i += static_cast<int>(hn::Lanes(floats))) {
@@ -182,26 +185,26 @@ void quantize(const float* HWY_RESTRICT llr, int count, float scale, int8_t* HWY
         scaled = hn::Clamp(hn::IfThenZeroElse(hn::IsNaN(scaled), scaled), hn::Neg(limit), limit);
         const auto rounded =
             hn::Sub(hn::BitCast(words, hn::Add(scaled, rounder)), hn::BitCast(words, rounder));
-        hn::StoreU(hn::DemoteTo(bytes, rounded), bytes, steps + i);
+        hn::StoreU(hn::DemoteTo(bytes, rounded), bytes, soft_bits + i);
     }
 }
 
 void store_decisions(const LdpcState& state, uint8_t* bits) {
-    for (int group = 0; group < state.information_groups; ++group, bits += kLanes) {
+    for (int group = 0; group < state.information_groups; ++group, bits += kCirculantSize) {
         const auto store = [&](Vec posteriors, ptrdiff_t lane) HWY_ATTR {
             hn::StoreU(hn::ShiftRight<7>(hn::BitCast(kUnsigned, posteriors)), kUnsigned,
                        bits + lane);
         };
         const Reader reader(state.rows[group], 0);
-        for (ptrdiff_t vector = 0; vector < kLanes / kWidth; ++vector)
+        for (ptrdiff_t vector = 0; vector < kCirculantSize / kWidth; ++vector)
             store(reader[vector], vector * kWidth);
-        store(Reader(state.rows[group], kLanes - kWidth)[0], kLanes - kWidth);
+        store(Reader(state.rows[group], kCirculantSize - kWidth)[0], kCirculantSize - kWidth);
     }
 }
 
 /*! The stored messages are clipped to what a posterior could take, so these are computed anew. */
 void compute_check_to_var(const LdpcState& state, const Layer& layer,
-                          int8_t (*messages)[kPaddedLanes]) {
+                          int8_t (*messages)[kPaddedSize]) {
     const auto degree = static_cast<ptrdiff_t>(layer.edges.size());
     const int8_t* stored = state.messages == Messages::none ? state.no_messages : layer.messages;
     for (ptrdiff_t e = 0; e < degree; ++e) {
@@ -214,13 +217,13 @@ void compute_check_to_var(const LdpcState& state, const Layer& layer,
     const bool is_first = &layer == state.layers.data();
     if (is_first) // the first check's first edge does not exist
         messages[0][0] = INT8_MAX;
-    for (ptrdiff_t lane = 0; lane < kPaddedLanes; lane += kWidth) {
-        Checks checks(hn::Load(kTag, messages[0] + lane), hn::Load(kTag, messages[1] + lane));
+    for (ptrdiff_t lane = 0; lane < kPaddedSize; lane += kWidth) {
+        CheckNodes checks(hn::Load(kTag, messages[0] + lane), hn::Load(kTag, messages[1] + lane));
         for (ptrdiff_t e = 2; e < degree; ++e)
             checks.add(hn::Load(kTag, messages[e] + lane));
-        const Replies replies = checks.replies();
+        const CheckToVariable check_to_var = checks.check_to_var();
         for (ptrdiff_t e = 0; e < degree; ++e)
-            hn::Store(replies.message(hn::Load(kTag, messages[e] + lane)), kTag,
+            hn::Store(check_to_var.message(hn::Load(kTag, messages[e] + lane)), kTag,
                       messages[e] + lane);
     }
     if (is_first)
@@ -229,23 +232,23 @@ void compute_check_to_var(const LdpcState& state, const Layer& layer,
 
 void sum_check_to_var(LdpcState& state) {
     std::fill(state.extrinsics.begin(), state.extrinsics.end(), 0);
-    alignas(64) int8_t messages[kMaxCheckDegree][kPaddedLanes] = {};
+    alignas(64) int8_t messages[kMaxCheckDegree][kPaddedSize] = {};
     for (const Layer& layer : state.layers) {
         compute_check_to_var(state, layer, messages);
         for (size_t e = 0; e < layer.edges.size(); ++e) {
-            int8_t twice[2 * kLanes]; // any rotation is a plain slice of this
-            std::memcpy(twice, messages[e], kLanes);
-            std::memcpy(twice + kLanes, messages[e], kLanes);
-            const int8_t* by_bit = twice + kLanes - layer.edges[e].shift;
-            int16_t* sums = &state.extrinsics[size_t{kLanes} * layer.edges[e].group];
-            for (int bit = 0; bit < kLanes; ++bit)
+            int8_t twice[2 * kCirculantSize]; // any rotation is a plain slice of this
+            std::memcpy(twice, messages[e], kCirculantSize);
+            std::memcpy(twice + kCirculantSize, messages[e], kCirculantSize);
+            const int8_t* by_bit = twice + kCirculantSize - layer.edges[e].shift;
+            int16_t* sums = &state.extrinsics[size_t{kCirculantSize} * layer.edges[e].group];
+            for (int bit = 0; bit < kCirculantSize; ++bit)
                 sums[bit] = static_cast<int16_t>(sums[bit] + by_bit[bit]);
         }
     }
 }
 
 void narrow_group(const int16_t* HWY_RESTRICT extrinsics, int8_t* HWY_RESTRICT soft_bits) {
-    for (int bit = 0; bit < kLanes; ++bit)
+    for (int bit = 0; bit < kCirculantSize; ++bit)
         soft_bits[bit] =
             static_cast<int8_t>(std::clamp<int16_t>(extrinsics[bit], -kMaxSoftBit, kMaxSoftBit));
 }
@@ -253,9 +256,8 @@ void narrow_group(const int16_t* HWY_RESTRICT extrinsics, int8_t* HWY_RESTRICT s
 } // namespace
 
 const LdpcLoops* loops() {
-    static const LdpcLoops table{quantize,           close_row,      update_layer,
-                                 unsatisfied_checks, undecided_bits, store_decisions,
-                                 sum_check_to_var,   narrow_group};
+    static const LdpcLoops table{quantize, wrap_row,        update_layer,     unsatisfied_checks,
+                                 erasures, store_decisions, sum_check_to_var, narrow_group};
     return &table;
 }
 

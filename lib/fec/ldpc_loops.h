@@ -8,15 +8,15 @@
 namespace gr::ssbmd {
 
 struct LdpcLoops {
-    /*! Converts \p count LLRs, a multiple of 8, to steps. */
-    void (*quantize)(const float* llr, int count, float scale, int8_t* steps);
+    /*! Converts \p count LLRs, a multiple of 8, to soft bits. */
+    void (*quantize)(const float* llr, int count, float scale, int8_t* soft_bits);
     /*! Repeats the start of a row behind its end. */
-    void (*close_row)(int8_t* row);
+    void (*wrap_row)(int8_t* row);
     /*! \param first whether the layer has sent no messages yet in this frame */
     void (*update_layer)(LdpcState& state, const Layer& layer, bool first);
     int (*unsatisfied_checks)(const LdpcState& state, const Layer& layer);
     /*! The posteriors that are 0. */
-    int (*undecided_bits)(const LdpcState& state);
+    int (*erasures)(const LdpcState& state);
     void (*store_decisions)(const LdpcState& state, uint8_t* bits);
     /*! Sets the state's extrinsics to the sum of what each bit's checks would now send it. */
     void (*sum_check_to_var)(LdpcState& state);

@@ -9,9 +9,9 @@
 
 namespace gr::ssbmd {
 
-constexpr int kLanes = LdpcCode::kLanes;
+constexpr int kCirculantSize = LdpcCode::kCirculantSize;
 /*! 360 rounded up to whole vectors. The extra lanes repeat the work of the first ones. */
-constexpr int kPaddedLanes = 384;
+constexpr int kPaddedSize = 384;
 /*! Room for a load of 64 bytes from any lane. Seven cache lines spread the rows well. */
 constexpr int kRowBytes = 448;
 constexpr int kMaxCheckDegree = 32;
@@ -53,7 +53,7 @@ struct LdpcState {
     std::vector<int8_t*> spare_rows;
     const int8_t* no_messages = nullptr; //!< zeros, which save clearing the messages
     hwy::AlignedFreeUniquePtr<int8_t[]> memory;
-    std::vector<uint8_t> parity;      //!< the parity bits' steps in codeword order
+    std::vector<uint8_t> parity;      //!< the parity bits' soft bits in codeword order
     std::vector<uint8_t> parity_rows; //!< the same by group
     Messages messages = Messages::none;
     std::vector<int16_t> extrinsics; //!< by group, not rotated

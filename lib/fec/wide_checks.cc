@@ -17,10 +17,14 @@ using Tag = hn::CappedTag<int16_t, 32>;
 using Vec = hn::Vec<Tag>;
 constexpr Tag kTag;
 
-/*! ln(1 + exp(-x)) as a parabola, right to a step and a half. */
+constexpr int16_t kCorrectionReach = 90;
+constexpr int kCorrectionShift = 9;
+
+/*! ln(1 + exp(-x)) ~ max(90 - x, 0)^2 / 2^9 in units of 1/24 nat, right to 1.5 units. */
 HWY_INLINE Vec correction(Vec x) {
-    const Vec left = hn::Max(hn::Sub(hn::Set(kTag, 90), x), hn::Zero(kTag));
-    return hn::ShiftRight<9>(hn::Add(hn::Mul(left, left), hn::Set(kTag, 256)));
+    const Vec left = hn::Max(hn::Sub(hn::Set(kTag, kCorrectionReach), x), hn::Zero(kTag));
+    return hn::ShiftRight<kCorrectionShift>(
+        hn::Add(hn::Mul(left, left), hn::Set(kTag, 1 << (kCorrectionShift - 1))));
 }
 
 /*! Of two magnitudes. */
@@ -32,30 +36,31 @@ HWY_INLINE Vec box_plus(Vec a, Vec b) {
 } // namespace
 
 void update_all(WideRow* rows, WideRow* messages, int degree) {
-    const Vec most = hn::Set(kTag, kMaxWideMessage);
-    for (size_t lane = 0; lane < kLanes; lane += hn::Lanes(kTag)) {
-        Vec inputs[kMaxCheckDegree];
+    const Vec limit = hn::Set(kTag, kMaxWideMessage);
+    for (size_t lane = 0; lane < kCirculantSize; lane += hn::Lanes(kTag)) {
+        Vec var_to_check[kMaxCheckDegree];
         Vec before[kMaxCheckDegree + 1]; // the box-plus of the inputs before each edge
         Vec after[kMaxCheckDegree + 1];  // and of those from each edge on
         Vec signs = hn::Zero(kTag);
         for (int e = 0; e < degree; ++e) {
-            inputs[e] =
+            var_to_check[e] =
                 hn::Sub(hn::LoadU(kTag, &rows[e][lane]), hn::LoadU(kTag, &messages[e][lane]));
-            signs = hn::Xor(signs, inputs[e]);
+            signs = hn::Xor(signs, var_to_check[e]);
         }
-        before[0] = after[degree] = most;
+        before[0] = after[degree] = limit;
         for (int e = 0, back = degree - 1; back > 0; ++e, --back) {
-            before[e + 1] = box_plus(before[e], hn::Min(hn::Abs(inputs[e]), most));
-            after[back] = box_plus(after[back + 1], hn::Min(hn::Abs(inputs[back]), most));
+            before[e + 1] = box_plus(before[e], hn::Min(hn::Abs(var_to_check[e]), limit));
+            after[back] = box_plus(after[back + 1], hn::Min(hn::Abs(var_to_check[back]), limit));
         }
         for (int e = 0; e < degree; ++e) {
-            const Vec flip = hn::BroadcastSignBit(hn::Xor(signs, inputs[e]));
-            const Vec reply = hn::Sub(hn::Xor(box_plus(before[e], after[e + 1]), flip), flip);
-            // Going only three quarters of the way calms the oscillation in a trapping set.
+            const Vec flip = hn::BroadcastSignBit(hn::Xor(signs, var_to_check[e]));
+            const Vec undamped = hn::Sub(hn::Xor(box_plus(before[e], after[e + 1]), flip), flip);
+            // Damping, m += 3/4 (m' - m), calms the oscillation in a trapping set.
             const Vec message = hn::LoadU(kTag, &messages[e][lane]);
-            const Vec way = hn::Sub(reply, message);
-            const Vec toward_zero = hn::And(hn::BroadcastSignBit(way), hn::Set(kTag, 3));
-            const Vec change = hn::Sub(way, hn::ShiftRight<2>(hn::Add(way, toward_zero)));
+            const Vec difference = hn::Sub(undamped, message);
+            const Vec toward_zero = hn::And(hn::BroadcastSignBit(difference), hn::Set(kTag, 3));
+            const Vec change =
+                hn::Sub(difference, hn::ShiftRight<2>(hn::Add(difference, toward_zero)));
             hn::StoreU(hn::Add(message, change), kTag, &messages[e][lane]);
             hn::StoreU(change, kTag, &rows[e][lane]);
         }

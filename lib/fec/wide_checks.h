@@ -9,12 +9,12 @@
 
 namespace gr::ssbmd {
 
-/*! Its values have this many steps for one of the 8-bit decoder's, so 24 a nat. */
-constexpr int kWideFineness = 4;
+/*! Its LLRs are soft bits times this, so 24 a nat. */
+constexpr int kWideScale = 4;
 /*! 45 nats. No bit has more than 24 checks, so its posterior cannot overflow. */
 constexpr int16_t kMaxWideMessage = 1080;
 
-using WideRow = std::array<int16_t, kPaddedLanes>;
+using WideRow = std::array<int16_t, kPaddedSize>;
 
 /*!
  * Updates the \p messages of a layer's checks, and turns each edge's posteriors in \p rows into the

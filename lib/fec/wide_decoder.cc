@@ -9,13 +9,13 @@ namespace {
 
 /*! group[(j + shift) mod 360] += row[j] */
 void add_rotated(const WideRow& row, int shift, int16_t* group) {
-    std::transform(group + shift, group + kLanes, row.data(), group + shift, std::plus<>());
-    std::transform(group, group + shift, row.data() + kLanes - shift, group, std::plus<>());
+    std::transform(group + shift, group + kCirculantSize, row.data(), group + shift, std::plus<>());
+    std::transform(group, group + shift, row.data() + kCirculantSize - shift, group, std::plus<>());
 }
 
 } // namespace
 
-WideDecoder::WideDecoder(const LdpcState& state) : posteriors_(state.rows.size() * kLanes) {
+WideDecoder::WideDecoder(const LdpcState& state) : posteriors_(state.rows.size() * kCirculantSize) {
     for (const Layer& layer : state.layers)
         edges_ += layer.edges.size();
     messages_ = hwy::AllocateAligned<WideRow>(edges_);
@@ -24,8 +24,8 @@ WideDecoder::WideDecoder(const LdpcState& state) : posteriors_(state.rows.size()
 void WideDecoder::start(const LdpcState& state) {
     auto posterior = posteriors_.begin();
     for (const Row& row : state.rows)
-        posterior = std::transform(row.data, row.data + kLanes, posterior,
-                                   [](int8_t steps) { return steps * kWideFineness; });
+        posterior = std::transform(row.data, row.data + kCirculantSize, posterior,
+                                   [](int8_t soft_bit) { return soft_bit * kWideScale; });
     std::fill_n(messages_.get(), edges_, WideRow{});
 }
 
@@ -37,9 +37,10 @@ void WideDecoder::iterate(LdpcState& state) {
     }
     const int16_t* posterior = posteriors_.data();
     for (const Row& row : state.rows) {
-        std::transform(posterior, posterior + kLanes, row.data,
-                       [](int16_t llr) { return std::clamp<int16_t>(llr, -127, 127); });
-        posterior += kLanes;
+        std::transform(posterior, posterior + kCirculantSize, row.data, [](int16_t llr) {
+            return std::clamp<int16_t>(llr, -kMaxSoftBit, kMaxSoftBit);
+        });
+        posterior += kCirculantSize;
     }
 }
 
@@ -48,20 +49,20 @@ void WideDecoder::sum_check_to_var(LdpcState& state) const {
     const WideRow* messages = messages_.get();
     for (const Layer& layer : state.layers)
         for (const LayerEdge& edge : layer.edges)
-            add_rotated(*messages++, edge.shift, &state.extrinsics[size_t{kLanes} * edge.group]);
+            add_rotated(*messages++, edge.shift,
+                        &state.extrinsics[size_t{kCirculantSize} * edge.group]);
     for (int16_t& sum : state.extrinsics) // rounded half away from 0
-        sum = static_cast<int16_t>((sum + (sum < 0 ? -kWideFineness : kWideFineness) / 2) /
-                                   kWideFineness);
+        sum = static_cast<int16_t>((sum + (sum < 0 ? -kWideScale : kWideScale) / 2) / kWideScale);
 }
 
 void WideDecoder::update(const Layer& layer, bool is_first, WideRow* messages) {
     const auto degree = static_cast<int>(layer.edges.size());
     const auto group_of = [&](int e) {
-        return &posteriors_[size_t{kLanes} * layer.edges[e].group];
+        return &posteriors_[size_t{kCirculantSize} * layer.edges[e].group];
     };
     for (int e = 0; e < degree; ++e)
-        std::rotate_copy(group_of(e), group_of(e) + layer.edges[e].shift, group_of(e) + kLanes,
-                         rows_[e].data());
+        std::rotate_copy(group_of(e), group_of(e) + layer.edges[e].shift,
+                         group_of(e) + kCirculantSize, rows_[e].data());
     if (is_first) // the first check has no preceding parity bit
         rows_[0][0] = kMaxWideMessage;
     update_wide_checks(rows_.data(), messages, degree);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ssbmd/codec.h>
 #include <gnuradio/ssbmd/kernels/noise_estimator.h>
-#include <gnuradio/ssbmd/kernels/step_demapper.h>
+#include <gnuradio/ssbmd/kernels/soft_bit_demapper.h>
 
 #include "link/erasures.h"
 #include "link/frame_encoder.h"
@@ -38,7 +38,7 @@ struct Codec::Chain {
 
     FrameEncoder encoder;
     NoiseEstimator estimator;
-    StepDemapper demapper;
+    SoftBitDemapper demapper;
     SoftDemapper symbol_estimator;
     FrameDecoder decoder;
     std::vector<int8_t> label_llrs;

@@ -51,12 +51,12 @@ bool FrameAligner::recognise(const Signs& signs) {
 FrameAligner::Slip FrameAligner::check(const float* window) {
     Signs signs = std::exchange(tail_, signs_of(window + frame_symbols_ - kSigns));
     const uint64_t expected = next_index_;
-    const bool followed_a_frame = std::exchange(in_step_, recognise(signs_of(window)));
-    if (in_step_ || announced_.empty())
+    const bool followed_a_frame = std::exchange(aligned_, recognise(signs_of(window)));
+    if (aligned_ || announced_.empty())
         return {};
     for (int start = 1 - kSigns; start + kSigns <= frame_symbols_; ++start) {
         shift_in(signs, window[start + kSigns - 1]);
-        if (start % step_ != 0 || !recognise(signs))
+        if (start % item_symbols_ != 0 || !recognise(signs))
             continue;
         tail_ = {};
         if (start < 0) // this window holds the rest of that frame
@@ -70,7 +70,7 @@ FrameAligner::Slip FrameAligner::check(const float* window) {
 void FrameAligner::clear() {
     announced_.clear();
     next_index_ = 0;
-    in_step_ = false;
+    aligned_ = false;
     tail_ = {};
 }
 

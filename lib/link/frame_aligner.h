@@ -19,15 +19,16 @@ public:
     using Signs = std::array<uint64_t, kSigns / 64>;
 
     struct Slip {
-        int symbols = 0;    //!< the next frame starts this far into the window; 0 if in step
+        int symbols = 0;    //!< the next frame starts this far into the window; 0 if aligned
         bool extra = false; //!< what lies before that belongs to no frame still to come
     };
 
     /*! Bit 63 - i % 64 of word i / 64 is set if symbol i is negative. */
     static Signs signs_of(const float* symbols);
 
-    /*! \param step frames start at multiples of this many real symbols */
-    FrameAligner(int frame_symbols, int step) : frame_symbols_(frame_symbols), step_(step) {}
+    /*! \param item_symbols frames start at multiples of this many real symbols */
+    FrameAligner(int frame_symbols, int item_symbols)
+        : frame_symbols_(frame_symbols), item_symbols_(item_symbols) {}
 
     void announce(uint64_t index, const Signs& signs);
     /*! Looks at a frame's worth of symbols, which start where the last call said. */
@@ -43,10 +44,10 @@ private:
     bool recognise(const Signs& signs);
 
     int frame_symbols_;
-    int step_;
+    int item_symbols_;
     std::deque<Announced> announced_;
     uint64_t next_index_ = 0; // one more than that of the last frame that was recognised
-    bool in_step_ = false;    // the last window started with that frame
+    bool aligned_ = false;    // the last window started with that frame
     Signs tail_{};            // the end of the last window
 };
 

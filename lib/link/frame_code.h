@@ -23,13 +23,14 @@ public:
 
     LdpcDecoder& ldpc() { return ldpc_; }
 
-    /*! Reads n LLRs, as floats or steps, and leaves the result in message(). */
+    /*! Reads n LLRs, as floats or soft bits, and leaves the result in message(). */
     template <typename Llr>
     DecodeStatus decode(const Llr* llr) {
         DecodeStatus status = ldpc_.decode(llr, bits_.data());
         // Far from a codeword the BCH decoder could only err: it would accept silence as zeros.
         if (const auto& bch = mode_.bch())
-            status.ok = status.doubts <= kMaxDoubtsForOuterCode && bch->correct(bits_.data()) >= 0;
+            status.ok = status.unsatisfied_checks + status.erasures <= kMaxDoubtsForOuterCode &&
+                        bch->correct(bits_.data()) >= 0;
         return status;
     }
 

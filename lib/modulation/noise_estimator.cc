@@ -12,7 +12,7 @@ namespace gr::ssbmd {
 namespace {
 
 constexpr double kLowestSnrDb = -32;
-constexpr double kGridStepDb = 0.25;
+constexpr double kGridSpacingDb = 0.25;
 constexpr int kGridPoints = 385; // up to 64 dB
 constexpr double kHighestSnrDb = 100;
 constexpr int kBinsPerScale = 8;
@@ -82,8 +82,8 @@ NoiseEstimator::Estimate NoiseEstimator::estimate_frame(const float* samples, in
 NoiseEstimator::Estimate NoiseEstimator::maximise_likelihood() {
     int best = kGridPoints / 2;
     double top = log_likelihood(best);
-    for (int step = 64; step > 0; step /= 2)
-        for (const int direction : {-step, step})
+    for (int stride = 64; stride > 0; stride /= 2)
+        for (const int direction : {-stride, stride})
             for (int next = best + direction; next > 0 && next < kGridPoints - 1;
                  next += direction) {
                 // A flat likelihood, as without samples, leads to the lowest SNR.
@@ -97,14 +97,14 @@ NoiseEstimator::Estimate NoiseEstimator::maximise_likelihood() {
     const double above = top - log_likelihood(best + 1);
     const double curvature = std::max(below + above, 1e-9);
     const double offset = std::clamp((below - above) / (2 * curvature), -0.5, 0.5);
-    return {kLowestSnrDb + (best + offset) * kGridStepDb, kGridStepDb / std::sqrt(curvature)};
+    return {kLowestSnrDb + (best + offset) * kGridSpacingDb, kGridSpacingDb / std::sqrt(curvature)};
 }
 
 double NoiseEstimator::log_likelihood(int grid_point) {
     std::vector<float>& log_shares = log_bin_shares_[grid_point];
     if (log_shares.empty()) {
-        const double sigma =
-            std::sqrt(constellation_.power() * from_db(-kLowestSnrDb - grid_point * kGridStepDb));
+        const double sigma = std::sqrt(constellation_.power() *
+                                       from_db(-kLowestSnrDb - grid_point * kGridSpacingDb));
         for (size_t bin = 0; bin < histogram_.size(); ++bin) {
             const double low = static_cast<double>(bin) * bin_width_;
             const double high = bin + 1 < histogram_.size() ? low + bin_width_ : HUGE_VAL;

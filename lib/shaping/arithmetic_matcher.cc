@@ -42,12 +42,12 @@ bool ArithmeticMatcher::match(const uint8_t* bits, uint8_t* symbols) {
     const uint64_t inverse = reciprocal(starts_.back());
     const size_t alphabet = starts_.size() - 1;
     for (int i = 0; i < length_; ++i) {
-        const uint64_t step = unit(x.range, inverse);
+        const uint64_t unit_width = unit(x.range, inverse);
         size_t symbol = 0;
         for (size_t next = 1; next < alphabet; ++next)
-            symbol += x.offset >= step * starts_[next] ? 1 : 0;
-        x.offset -= step * starts_[symbol];
-        x.range = step * (starts_[symbol + 1] - starts_[symbol]);
+            symbol += x.offset >= unit_width * starts_[next] ? 1 : 0;
+        x.offset -= unit_width * starts_[symbol];
+        x.range = unit_width * (starts_[symbol + 1] - starts_[symbol]);
         x.refill();
         symbols[i] = static_cast<uint8_t>(symbol);
     }
@@ -60,9 +60,10 @@ bool ArithmeticMatcher::dematch(const uint8_t* symbols, uint8_t* bits) {
     bool ok = true;
     for (int i = 0; ok && i < length_; ++i) {
         const size_t symbol = symbols[i];
-        const uint64_t step = unit(x.range(), inverse);
+        const uint64_t unit_width = unit(x.range(), inverse);
         ok = symbol + 1 < starts_.size() &&
-             x.narrow(step * starts_[symbol], step * (starts_[symbol + 1] - starts_[symbol]));
+             x.narrow(unit_width * starts_[symbol],
+                      unit_width * (starts_[symbol + 1] - starts_[symbol]));
     }
     ok = ok && determines_input(x.range(), x.window_end()) && x.finish(bits, input_bits_);
     if (!ok)

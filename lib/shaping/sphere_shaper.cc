@@ -72,7 +72,7 @@ int SphereShaper::max_energy() const { return length_ + 8 * budget_; }
 
 std::vector<double> SphereShaper::distribution() const {
     // Only the sequences up to `last` are used. Each of the others among them follows `last` for
-    // a while, steps below it, and is free from there on.
+    // a while, drops below it, and is free from there on.
     const std::vector<uint8_t> ones(input_bits_, 1);
     std::vector<uint8_t> last(length_);
     unrank(*trellis_, read_rank(ones.data(), input_bits_), length_, budget_, last.data());

@@ -30,8 +30,8 @@ public:
  *
  * The noise variance is the latest of: the parameter, a number on the port `noise_variance`, and
  * tags::kNoiseVariance. While it is 0, NoiseEstimator supplies it. A message or tag that is no
- * such number is logged and ignored. With \p steps, it gives StepDemapper's signed bytes in place
- * of floats: much faster, and all that ldpc_decoder keeps of an LLR. Their sign is fixed.
+ * such number is logged and ignored. With \p steps, it gives SoftBitDemapper's signed bytes in
+ * place of floats: much faster, and all that ldpc_decoder keeps of an LLR. Their sign is fixed.
  *
  * An optional second input takes a float for each item of the first: its noise variance, which
  * then replaces all of the above. Infinity, NaN or a negative value erases the item.

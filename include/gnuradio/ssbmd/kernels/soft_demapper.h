@@ -60,7 +60,7 @@ public:
                       const int8_t* extrinsics, float* means, float* variances) const;
 
 private:
-    friend class StepDemapper;
+    friend class SoftBitDemapper;
 
     SymbolModel model() const;
     void demap_per_symbol(const float* samples, int count, const float* noise_variances,

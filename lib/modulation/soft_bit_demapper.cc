@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/ssbmd/kernels/step_demapper.h>
+#include <gnuradio/ssbmd/kernels/soft_bit_demapper.h>
 
 #include "modulation/exact_llr.h"
 #include "modulation/noise_variance.h"
-#include "modulation/step_lookup.h"
+#include "modulation/soft_bit_lookup.h"
 #include "support/decibel.h"
 
 #include <algorithm>
@@ -48,7 +48,7 @@ double variance_of(int row) {
 
 } // namespace
 
-StepDemapper::StepDemapper(const Constellation& constellation, int quantizer_bits)
+SoftBitDemapper::SoftBitDemapper(const Constellation& constellation, int quantizer_bits)
     : exact_(constellation, {quantizer_bits, LlrSign::positive_is_zero, kLlrLimit}) {
     const Quantizer quantizer(constellation, quantizer_bits);
 
@@ -61,19 +61,20 @@ StepDemapper::StepDemapper(const Constellation& constellation, int quantizer_bit
         middles_.push_back((static_cast<float>(cell) + 0.5F) / cells_per_unit_);
 }
 
-void StepDemapper::demap(const float* samples, int count, double noise_variance, int8_t* steps) {
+void SoftBitDemapper::demap(const float* samples, int count, double noise_variance,
+                            int8_t* soft_bits) {
     const int32_t* entries = table_for(noise_variance).data();
     const auto cells = static_cast<int>(middles_.size());
     for (int left = exact_.constellation().bit_levels(); left > 0; left -= kLevelsPerEntry) {
         const int levels = std::min(left, kLevelsPerEntry);
-        look_up_steps({entries, cells, cells_per_unit_, levels}, samples, count, steps);
+        look_up_soft_bits({entries, cells, cells_per_unit_, levels}, samples, count, soft_bits);
         entries += cells + 1;
-        steps += static_cast<std::ptrdiff_t>(levels) * count;
+        soft_bits += static_cast<std::ptrdiff_t>(levels) * count;
     }
 }
 
-void StepDemapper::demap_per_symbol(const float* samples, int count, const float* noise_variances,
-                                    int8_t* soft_bits) {
+void SoftBitDemapper::demap_per_symbol(const float* samples, int count,
+                                       const float* noise_variances, int8_t* soft_bits) {
     const Quantizer quantizer = exact_.quantizer_;
     if (quantizer.bits() == 0) {
         exact_llrs({exact_.model(), 0, noise_variances, kLlrLimit, 1}, samples, count, soft_bits);
@@ -98,8 +99,8 @@ void StepDemapper::demap_per_symbol(const float* samples, int count, const float
     }
 }
 
-const std::vector<int32_t>& StepDemapper::table_for(double noise_variance) {
-    // With less noise than this, all steps but those next to a border saturate.
+const std::vector<int32_t>& SoftBitDemapper::table_for(double noise_variance) {
+    // With less noise than this, all soft bits but those next to a border saturate.
     const Constellation& points = exact_.constellation();
     const double least = std::pow(points.scale() / 8, 2) / points.power();
     const double place =
@@ -119,7 +120,7 @@ const std::vector<int32_t>& StepDemapper::table_for(double noise_variance) {
         for (size_t cell = 0; cell < cells; ++cell)
             bytes[(level / kLevelsPerEntry * (cells + 1) + cell) * kLevelsPerEntry +
                   level % kLevelsPerEntry] =
-                static_cast<int8_t>(std::lrint(llrs_[level * cells + cell] * kStepsPerNat));
+                static_cast<int8_t>(std::lrint(llrs_[level * cells + cell] * kSoftBitScale));
     return table;
 }
 

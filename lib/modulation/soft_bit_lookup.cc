@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "modulation/step_lookup.h"
+#include "modulation/soft_bit_lookup.h"
 
 #include <algorithm>
 #include <cfloat>
 #include <cstring>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "modulation/step_lookup.cc"
+#define HWY_TARGET_INCLUDE "modulation/soft_bit_lookup.cc"
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>
@@ -19,8 +19,9 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr int kChunk = 128;
 
-/*! In three passes, which is twice as fast as gathering vectors. Always writes kChunk steps. */
-HWY_INLINE void look_up_chunk(const StepTable table, const float* samples, uint8_t* const* levels) {
+/*! In three passes, which is twice as fast as gathering vectors. Always writes kChunk soft bits. */
+HWY_INLINE void look_up_chunk(const SoftBitTable table, const float* samples,
+                              uint8_t* const* levels) {
     const hn::ScalableTag<float> floats;
     const hn::RebindToSigned<decltype(floats)> integers;
     const auto cells = static_cast<float>(table.cells);
@@ -41,20 +42,21 @@ HWY_INLINE void look_up_chunk(const StepTable table, const float* samples, uint8
         std::memcpy(interleaved[i], table.entries + entries[i], kLevelsPerEntry);
     const hn::CappedTag<uint8_t, kChunk> bytes;
     for (size_t i = 0; i < kChunk; i += hn::Lanes(bytes)) {
-        hn::Vec<decltype(bytes)> steps[kLevelsPerEntry];
-        hn::LoadInterleaved4(bytes, interleaved[i], steps[0], steps[1], steps[2], steps[3]);
+        hn::Vec<decltype(bytes)> soft_bits[kLevelsPerEntry];
+        hn::LoadInterleaved4(bytes, interleaved[i], soft_bits[0], soft_bits[1], soft_bits[2],
+                             soft_bits[3]);
         for (int level = 0; level < kLevelsPerEntry; ++level)
-            hn::StoreU(steps[level], bytes, levels[level] + i);
+            hn::StoreU(soft_bits[level], bytes, levels[level] + i);
     }
 }
 
 } // namespace
 
-void look_up_all(const StepTable& table, const float* samples, int count, int8_t* steps) {
+void look_up_all(const SoftBitTable& table, const float* samples, int count, int8_t* soft_bits) {
     uint8_t spare[kLevelsPerEntry][kChunk];
     uint8_t* levels[kLevelsPerEntry] = {spare[0], spare[1], spare[2], spare[3]};
     const auto place = [&](ptrdiff_t level, int i) {
-        return reinterpret_cast<uint8_t*>(steps + level * count + i);
+        return reinterpret_cast<uint8_t*>(soft_bits + level * count + i);
     };
     int done = 0;
     for (; done + kChunk <= count; done += kChunk) {
@@ -78,8 +80,9 @@ namespace gr::ssbmd {
 
 HWY_EXPORT(look_up_all);
 
-void look_up_steps(const StepTable& table, const float* samples, int count, int8_t* steps) {
-    HWY_DYNAMIC_DISPATCH(look_up_all)(table, samples, count, steps);
+void look_up_soft_bits(const SoftBitTable& table, const float* samples, int count,
+                       int8_t* soft_bits) {
+    HWY_DYNAMIC_DISPATCH(look_up_all)(table, samples, count, soft_bits);
 }
 
 } // namespace gr::ssbmd
