@@ -2,6 +2,7 @@
 //
 // The decoder's schedule: which layer is updated when, and when to stop.
 
+#include "fec/erased_parity.h"
 #include "fec/ldpc_loops.h"
 #include "fec/wide_decoder.h"
 #include "support/require.h"
@@ -40,20 +41,21 @@ struct Defects {
 /*! The decoding of one frame. */
 class Schedule {
 public:
-    Schedule(LdpcState& state, WideDecoder& wide, const LdpcDecoderSettings& settings,
-             uint8_t* bits)
-        : state_(state), wide_(wide), settings_(settings), loops_(ldpc_loops()), bits_(bits),
-          layers_(static_cast<int>(state.layers.size())) {}
+    Schedule(const LdpcCode& code, LdpcState& state, WideDecoder& wide,
+             const LdpcDecoderSettings& settings, uint8_t* bits)
+        : code_(code), state_(state), wide_(wide), settings_(settings), loops_(ldpc_loops()),
+          bits_(bits), layers_(static_cast<int>(state.layers.size())) {}
 
     /*! \param convert writes (first, count, soft_bits): that part of the codeword, in soft bits */
     template <typename Convert>
     DecodeStatus decode(const Convert& convert) {
         load(convert);
-        run();
+        const ErasedParity erased(state_);
+        run(erased);
         state_.messages = status_.iterations > 0 ? Messages::in_layers : Messages::none;
         if (!status_.ok && is_trapped()) {
             load(convert);
-            run_wide();
+            run_wide(erased);
             state_.messages = Messages::in_wide_decoder;
         }
         if (status_.ok) {
@@ -90,11 +92,11 @@ private:
         }
     }
 
-    void run() {
+    void run(const ErasedParity& erased) {
         int weight = INT32_MAX;
         for (int& done = status_.iterations;; ++done) {
             const int sample = sampled_weight();
-            status_.ok = sample == 0 && is_codeword();
+            status_.ok = (sample == 0 && is_codeword()) || is_codeword_but_for(erased);
             if (status_.ok || done == settings_.max_iterations)
                 return;
             near_iterations_ += sample <= kNearCodewordWeight || near_iterations_ > 0 ? 1 : 0;
@@ -130,7 +132,7 @@ private:
                status_.iterations + kMinWideIterations <= settings_.max_iterations;
     }
 
-    void run_wide() {
+    void run_wide(const ErasedParity& erased) {
         wide_.start(state_);
         int defects = -1;
         int unchanged = 0;
@@ -139,7 +141,7 @@ private:
             wide_.iterate(state_);
             wrap_rows();
             ++status_.iterations;
-            status_.ok = is_codeword();
+            status_.ok = is_codeword() || is_codeword_but_for(erased);
             const int earlier = std::exchange(defects, keep_if_best());
             unchanged = defects == earlier ? unchanged + 1 : 0;
         }
@@ -181,6 +183,14 @@ private:
         return loops_.erasures(state_) <= kMaxErasures;
     }
 
+    /*! A run of r parity bits is in r + 1 checks, so a heavier syndrome rules it out cheaply. */
+    bool is_codeword_but_for(const ErasedParity& erased) {
+        return erased.count() > 0 &&
+               syndrome_weight() <= erased.count() + erased.count() / kMinErasedRun &&
+               erased.agrees_with_encoder(code_) &&
+               loops_.erasures(state_) - erased.erasures() <= kMaxErasures;
+    }
+
     int syndrome_weight() {
         int weight = 0;
         for (int layer = 0; layer < layers_; ++layer)
@@ -214,6 +224,7 @@ private:
     static constexpr int kMinWideIterations = 20;
     static constexpr int kUnchangedIterations = 4;
 
+    const LdpcCode& code_;
     LdpcState& state_;
     WideDecoder& wide_;
     const LdpcDecoderSettings& settings_;
@@ -245,14 +256,14 @@ void LdpcDecoder::set_max_iterations(int max_iterations) {
 
 DecodeStatus LdpcDecoder::decode(const float* llr, uint8_t* bits) {
     const float scale = kSoftBitScale * sign_of(settings_.llr_sign);
-    return Schedule(*state_, *wide_, settings_, bits)
+    return Schedule(code_, *state_, *wide_, settings_, bits)
         .decode([&, quantize = ldpc_loops().quantize](int first, int count, int8_t* out) {
             quantize(llr + first, count, scale, out);
         });
 }
 
 DecodeStatus LdpcDecoder::decode(const int8_t* soft_bits, uint8_t* bits) {
-    return Schedule(*state_, *wide_, settings_, bits)
+    return Schedule(code_, *state_, *wide_, settings_, bits)
         .decode(
             [&](int first, int count, int8_t* out) { std::memcpy(out, soft_bits + first, count); });
 }

@@ -12,7 +12,8 @@ LdpcState::LdpcState(const LdpcCode& code)
       rows(code.n() / kCirculantSize), spare_rows(kMaxCheckDegree),
       parity(static_cast<size_t>(kCirculantSize + kTransposeTile) * (code.layers() + 1)),
       parity_rows(static_cast<size_t>(code.layers() + kTransposeTile) * kPaddedSize),
-      extrinsics(code.n()) {
+      extrinsics(code.n()), codeword(code.n()) {
+    erased_runs.reserve((code.n() - code.k()) / kMinErasedRun);
     // Parity bit q * j + i is bit j of group i, so layer 0 finds its predecessor one lane back.
     const int q = code.layers();
     for (int i = 0; i < q; ++i)

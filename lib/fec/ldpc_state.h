@@ -40,6 +40,14 @@ struct Layer {
     int8_t* messages = nullptr;
 };
 
+/*! Parity bits from \p begin up to \p end; see ErasedParity. */
+struct ParityRun {
+    int begin;
+    int end;
+};
+/*! Belief propagation closes shorter runs by itself, well within the usual 50 iterations. */
+constexpr int kMinErasedRun = 64;
+
 /*! Where the check-to-variable messages of the last frame are. */
 enum class Messages { none, in_layers, in_wide_decoder };
 
@@ -57,6 +65,8 @@ struct LdpcState {
     std::vector<uint8_t> parity_rows; //!< the same by group
     Messages messages = Messages::none;
     std::vector<int16_t> extrinsics; //!< by group, not rotated
+    std::vector<ParityRun> erased_runs;
+    std::vector<uint8_t> codeword; //!< what the decisions encode to
 };
 
 } // namespace gr::ssbmd
