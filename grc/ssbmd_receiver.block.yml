@@ -19,6 +19,7 @@ parameters:
     label: SNR (dB)
     dtype: raw
     default: 'None'
+    hide: ${ 'all' if variance_input else 'none' }
 -   id: max_iterations
     label: Max Iterations
     dtype: int
@@ -40,9 +41,17 @@ parameters:
     options: ['False', 'True']
     option_labels: ['No', 'Yes']
     hide: part
+-   id: variance_input
+    label: Variance Input
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
 
 inputs:
 -   {domain: stream, dtype: '${ complex.type }'}
+-   {domain: stream, label: variance, dtype: float, hide: '${ not variance_input }'}
 -   {domain: message, id: noise_variance, optional: true}
 
 outputs:
@@ -60,7 +69,7 @@ templates:
     imports: from gnuradio import ssbmd
     make: |-
         ssbmd.receiver(${mode}, ${snr_db}, ${complex}, ${max_iterations}, ${quantizer_bits},
-            ${threads}, ${give_up})
+            ${threads}, ${give_up}, ${variance_input})
     callbacks:
     - set_snr_db(${snr_db})
     - set_max_iterations(${max_iterations})
@@ -70,6 +79,9 @@ documentation: |-
     (index, ok, iterations, snr_db), which the port stats publishes too.
 
     SNR: None estimates it.
+
+    Variance Input: a second input takes each symbol's noise variance, relative to the signal
+    power, in place of the SNR. Infinity erases a symbol.
 
     Quantizer Bits: quantize the samples first; 0 does not.
 

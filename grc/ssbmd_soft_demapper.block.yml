@@ -34,6 +34,7 @@ parameters:
 
 inputs:
 -   {domain: stream, dtype: '${ complex.type }'}
+-   {domain: stream, label: variance, dtype: float, optional: true}
 -   {domain: message, id: noise_variance, optional: true}
 
 outputs:
@@ -56,7 +57,8 @@ documentation: |-
     Symbols to exact LLRs under the mode's distribution, in level order.
 
     Noise Variance: 10 ** (-snr_db / 10), or 0 to estimate it. A message or a tag noise_variance
-    changes it.
+    changes it. If the input variance is connected, it gives one for each symbol instead;
+    infinity erases a symbol.
 
     Quantizer Bits: those of the quantizer in front of it; 0 for none.
 

@@ -6,10 +6,18 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 #include <utility>
 
 namespace gr::ssbmd {
+namespace {
+
+const float* advanced(const float* variances, int items) {
+    return variances != nullptr ? variances + items : nullptr;
+}
+
+} // namespace
 
 void FrameBlock::Frame::mark(const char* key, const pmt::pmt_t& value) {
     gr::tag_t& tag = tags.emplace_back();
@@ -45,26 +53,45 @@ bool FrameBlock::check_topology(int /*inputs*/, int /*outputs*/) {
 /*! GNU Radio has emptied its buffers, also after an unlock, so the rest of a frame never comes. */
 bool FrameBlock::start() {
     staged_items_ = 0;
+    staged_variances_.resize(detail()->ninputs() > 1 ? input_items_ : 0);
     frames_[0].tags.clear();
     frames_[0].report = Dictionary();
     return true;
 }
 
 void FrameBlock::forecast(int /*noutput_items*/, gr_vector_int& required) {
-    required[0] = staged_items_ > 0 && input_ends_within(*this, 0) ? 0 : 1;
+    std::fill(required.begin(), required.end(),
+              staged_items_ > 0 && any_input_ends_within(0) ? 0 : 1);
+}
+
+bool FrameBlock::any_input_ends_within(int items) const {
+    return input_ends_within(*this, items) ||
+           (!staged_variances_.empty() && input_ends_within(*this, items, 1));
+}
+
+/*! Appends to the staged frame. The items may come from later in that frame. */
+void FrameBlock::stage(const void* input, const float* variances, int count) {
+    std::memmove(&staging_[staged_items_ * input_item_size_], input, count * input_item_size_);
+    if (variances != nullptr)
+        std::memmove(&staged_variances_[staged_items_], variances, count * sizeof(float));
+    staged_items_ += count;
 }
 
 int FrameBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
                              gr_vector_const_void_star& input_items,
                              gr_vector_void_star& output_items) {
     const auto* input = static_cast<const uint8_t*>(input_items[0]);
-    const int count = std::min({ninput_items[0] / input_items_, noutput_items / output_items_,
+    const auto* variances =
+        input_items.size() > 1 ? static_cast<const float*>(input_items[1]) : nullptr;
+    const int available = *std::min_element(ninput_items.begin(), ninput_items.end());
+    const int count = std::min({available / input_items_, noutput_items / output_items_,
                                 static_cast<int>(frames_.size())});
     if (staged_items_ == 0 && count > 0) {
         Slip slip;
         int taken = 0;
         for (; taken < count && slip.items == 0; ++taken) {
             frames_[taken].input = input + taken * staging_.size();
+            frames_[taken].variances = advanced(variances, taken * input_items_);
             collect_tags(frames_[taken], taken * input_items_, input_items_, 0);
             slip = find_slip(frames_[taken]);
         }
@@ -73,15 +100,17 @@ int FrameBlock::general_work(int noutput_items, gr_vector_int& ninput_items,
         return produced;
     }
 
-    const int taken = std::min(ninput_items[0], input_items_ - staged_items_);
-    std::memcpy(&staging_[staged_items_ * input_item_size_], input, taken * input_item_size_);
+    const int taken = std::min(available, input_items_ - staged_items_);
     collect_tags(frames_[0], 0, taken, staged_items_);
-    staged_items_ += taken;
+    stage(input, variances, taken);
     int produced = 0;
-    if (staged_items_ == input_items_ || input_ends_within(*this, taken)) {
+    if (staged_items_ == input_items_ || any_input_ends_within(taken)) {
         std::fill(staging_.data() + staged_items_ * input_item_size_,
                   staging_.data() + staging_.size(), 0);
         frames_[0].input = staging_.data();
+        frames_[0].variances = variances != nullptr ? staged_variances_.data() : nullptr;
+        if (variances != nullptr)
+            std::fill(staged_variances_.begin() + staged_items_, staged_variances_.end(), INFINITY);
         const bool whole = std::exchange(staged_items_, 0) == input_items_;
         const Slip slip = find_slip(frames_[0]);
         produced = emit_up_to_slip(1, whole ? slip : Slip{}, output_items[0]);
@@ -108,9 +137,8 @@ int FrameBlock::emit_up_to_slip(int count, Slip slip, void* output) {
     count -= slip.extra ? 1 : 0;
     emit(count, output);
     if (slip.items > 0) {
-        staged_items_ = input_items_ - slip.items;
-        std::memmove(staging_.data(), last.in<uint8_t>() + slip.items * input_item_size_,
-                     staged_items_ * input_item_size_);
+        stage(last.in<uint8_t>() + slip.items * input_item_size_,
+              advanced(last.variances, slip.items), input_items_ - slip.items);
         last.report = Dictionary();
         frames_[0].tags = std::move(later_tags);
     }

@@ -8,10 +8,14 @@
 namespace gr::ssbmd {
 
 /*!
- * A block that turns each frame of its one input into a frame of its one output.
+ * A block that turns each frame of its first input into a frame of its one output.
  *
  * It works with any buffer sizes, fills a partial last frame with zeros, and moves each tag to the
  * same relative place in its frame. Each start of the flowgraph begins with a new frame.
+ *
+ * A second input, if there is one, holds a noise variance for each item of the first. It is cut
+ * into the same frames and filled with infinity, and its tags are dropped. The shorter input ends
+ * both.
  */
 class FrameBlock : virtual public gr::block {
 public:
@@ -25,6 +29,7 @@ public:
 protected:
     struct Frame {
         const void* input = nullptr;
+        const float* variances = nullptr; //!< null without a second input
         void* output = nullptr;
         uint64_t index = 0;
         std::vector<gr::tag_t> tags; //!< offsets count from the frame's first input item
@@ -54,13 +59,15 @@ protected:
         bool extra = false; //!< the items before it are dropped, not taken for a damaged frame
     };
 
-    /*! For a block that can tell when its input is out of step. It sees each frame first. */
+    /*! For a block that can tell when its input is misaligned. It sees each frame first. */
     virtual Slip find_slip(Frame& /*frame*/) { return {}; }
     virtual void process(Frame& frame) = 0;
     /*! For a block whose process() only starts the work. */
     virtual void finish_frames() {}
 
 private:
+    bool any_input_ends_within(int items) const;
+    void stage(const void* input, const float* variances, int count);
     void collect_tags(Frame& frame, int first, int count, int position);
     int emit_up_to_slip(int count, Slip slip, void* output);
     void emit(int count, void* output);
@@ -71,7 +78,8 @@ private:
     size_t input_item_size_;
     uint64_t next_index_ = 0;
     std::vector<Frame> frames_;
-    std::vector<uint8_t> staging_; // a frame that arrives in pieces
+    std::vector<uint8_t> staging_;        // a frame that arrives in pieces
+    std::vector<float> staged_variances_; // empty without a second input
     int staged_items_ = 0;
     std::vector<gr::tag_t> found_tags_;
 };

@@ -5,7 +5,9 @@
 #include <gnuradio/ssbmd/tags.h>
 
 #include "blocks/frame_block.h"
+#include "link/erasures.h"
 #include "link/frame_aligner.h"
+#include "modulation/effective_variance.h"
 #include "support/decibel.h"
 #include "support/require.h"
 
@@ -58,11 +60,11 @@ class DemapperBlock final : public soft_demapper, public FrameBlock {
 public:
     DemapperBlock(const Mode& mode, double noise_variance, bool complex,
                   const SoftDemapperSettings& settings, bool soft_bits)
-        : gr::block("soft_demapper", symbol_stream(complex),
+        : gr::block("soft_demapper", symbol_and_variance_streams(complex),
                     llr_stream(soft_bits, settings.llr_sign)),
           FrameBlock(mode.symbols() / floats_per_item(complex), mode.code().n(), Reports::yes,
                      llr_batch(soft_bits)),
-          kernel_(mode.constellation(complex), settings),
+          mode_(mode), kernel_(mode.constellation(complex), settings),
           estimator_(kernel_.constellation(), settings.quantizer_bits), symbols_(mode.symbols()),
           floats_per_item_(floats_per_item(complex)), aligner_(symbols_, floats_per_item_) {
         if (soft_bits)
@@ -124,22 +126,54 @@ private:
         for (const gr::tag_t& tag : frame.tags)
             if (pmt::eq(tag.key, variance_key_))
                 take_variance(tag.value);
+        const double variance =
+            frame.variances != nullptr ? demap_per_symbol(frame) : demap_per_frame(frame);
+        frame.report = Dictionary().set("index", frame.index).set("snr_db", -to_db(variance));
+    }
+
+    /*! \return the variance used */
+    double demap_per_frame(const Frame& frame) {
         double variance = noise_variance_;
         if (variance == 0)
             variance = estimator_.estimate(frame.in<float>(), symbols_);
+        demap(frame, variance);
+        return variance;
+    }
+
+    /*! \return the effective variance */
+    double demap_per_symbol(const Frame& frame) {
+        const float* variances = frame.variances;
+        if (floats_per_item_ == 2) { // I and Q share one
+            real_variances_.resize(symbols_);
+            for (int i = 0; i < symbols_; ++i)
+                real_variances_[i] = variances[i / 2];
+            variances = real_variances_.data();
+        }
+        if (!is_mostly_erased(mode_, frame.in<float>(), variances))
+            demap(frame, variances);
+        else if (soft_bit_kernel_)
+            std::fill_n(frame.out<int8_t>(), mode_.code().n(), 0);
+        else
+            std::fill_n(frame.out<float>(), mode_.code().n(), 0);
+        return effective_variance(kernel_.constellation(), frame.in<float>(), variances, symbols_);
+    }
+
+    template <typename Variance>
+    void demap(const Frame& frame, Variance variance) {
         if (soft_bit_kernel_)
             soft_bit_kernel_->demap(frame.in<float>(), symbols_, variance, frame.out<int8_t>());
         else
             kernel_.demap(frame.in<float>(), symbols_, variance, frame.out<float>());
-        frame.report = Dictionary().set("index", frame.index).set("snr_db", -to_db(variance));
     }
 
+    Mode mode_;
     SoftDemapper kernel_;
     NoiseEstimator estimator_;
     int symbols_;
     int floats_per_item_;
     FrameAligner aligner_;
     std::optional<SoftBitDemapper> soft_bit_kernel_;
+    std::vector<float> real_variances_;
     std::atomic<double> noise_variance_{0};
     pmt::pmt_t start_key_ = pmt::intern(tags::kFrameStart);
     pmt::pmt_t variance_key_ = pmt::intern(tags::kNoiseVariance);

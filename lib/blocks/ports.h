@@ -26,6 +26,12 @@ inline gr::io_signature::sptr symbol_stream(bool complex) {
     return one_stream(floats_per_item(complex) * sizeof(float));
 }
 
+/*! Symbols, and optionally a noise variance for each. */
+inline gr::io_signature::sptr symbol_and_variance_streams(bool complex) {
+    constexpr int size = sizeof(float);
+    return gr::io_signature::makev(1, 2, {floats_per_item(complex) * size, size});
+}
+
 inline gr::io_signature::sptr llr_stream(bool soft_bits, LlrSign sign) {
     require(!soft_bits || sign == LlrSign::positive_is_zero,
             "with steps, llr_sign must be positive_is_zero");
@@ -35,9 +41,9 @@ inline gr::io_signature::sptr llr_stream(bool soft_bits, LlrSign sign) {
 /*! The frames that pass at once. More save thread switches, while they fit in the cache. */
 inline int llr_batch(bool soft_bits) { return soft_bits ? 8 : 2; }
 
-/*! Whether input 0 has ended and at most \p items are left in it. */
-inline bool input_ends_within(const gr::block& block, int items) {
-    const gr::buffer_reader_sptr reader = block.detail()->input(0);
+/*! Whether an input has ended and at most \p items are left in it. */
+inline bool input_ends_within(const gr::block& block, int items, unsigned port = 0) {
+    const gr::buffer_reader_sptr reader = block.detail()->input(port);
     const gr::thread::scoped_lock lock(*reader->mutex());
     return reader->done() && reader->items_available() <= items;
 }

@@ -15,8 +15,11 @@ AnyMode = native.Mode | str | os.PathLike[str]
 _BYTES = gr.io_signature(1, 1, gr.sizeof_char)
 
 
-def _symbols(complex: bool) -> gr.io_signature:
-    return gr.io_signature(1, 1, gr.sizeof_gr_complex if complex else gr.sizeof_float)
+def _symbols(complex: bool, with_variances: bool = False) -> gr.io_signature:
+    size = gr.sizeof_gr_complex if complex else gr.sizeof_float
+    if with_variances:
+        return gr.io_signature.makev(2, 2, [size, gr.sizeof_float])
+    return gr.io_signature(1, 1, size)
 
 
 def _noise_variance(snr_db: float | None) -> float:
@@ -63,6 +66,8 @@ class receiver(gr.hier_block2):
         quantizer_bits: quantize the samples to 1 to 8 bits first; 0 does not.
         threads: how many frames are decoded at once. The output does not depend on it.
         give_up: stop early on frames that will not converge.
+        variance_input: add a second input, with a noise variance for each symbol, which replaces
+            `snr_db`. Infinity erases a symbol. The tag then holds the frame's effective SNR.
     """
 
     def __init__(
@@ -74,9 +79,10 @@ class receiver(gr.hier_block2):
         quantizer_bits: int = 0,
         threads: int = 1,
         give_up: bool = False,
+        variance_input: bool = False,
     ) -> None:
         self.mode = native.Mode(mode)
-        super().__init__("receiver", _symbols(complex), _BYTES)
+        super().__init__("receiver", _symbols(complex, variance_input), _BYTES)
         self._demapper = native.soft_demapper(
             self.mode, _noise_variance(snr_db), quantizer_bits, complex, steps=True
         )
@@ -97,6 +103,8 @@ class receiver(gr.hier_block2):
             *packer,
             self,
         )
+        if variance_input:  # GNU Radio allows a hierarchical block no optional input
+            self.connect((self, 1), (self._demapper, 1))
         self.message_port_register_hier_in("noise_variance")
         self.message_port_register_hier_out("stats")
         self.msg_connect(self, "noise_variance", self._demapper, "noise_variance")

@@ -104,6 +104,8 @@ def wired(name, block, parameters):
                 if parameters.get("complex")
                 else "float"
             )
+            if port.get("label") == "variance" and not parameters.get("variance_input"):
+                continue
             end = f"{name}_{side}{index}"
             if side == "outputs":
                 blocks.append(entry(end, "blocks_null_sink", type=kind))

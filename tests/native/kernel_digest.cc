@@ -35,6 +35,12 @@ void add_noise(std::vector<float>& values, float sigma) {
     }
 }
 
+void absorb_extrinsics(LdpcDecoder& decoder) {
+    std::vector<int8_t> extrinsics(decoder.code().n());
+    decoder.extrinsics(extrinsics.data());
+    absorb(extrinsics);
+}
+
 void run_code(const LdpcCode& code) {
     const std::vector<uint8_t> bits = random_bytes(code.k(), 1);
     std::vector<uint8_t> codeword(code.n());
@@ -47,10 +53,13 @@ void run_code(const LdpcCode& code) {
             llr[i] = codeword[i] != 0 ? -8 : 8;
         add_noise(llr, sigma);
         llr[5] = NAN;
-        const DecodeStatus status = LdpcDecoder(code, {8}).decode(llr.data(), decoded.data());
+        LdpcDecoder decoder(code, {8});
+        const DecodeStatus status = decoder.decode(llr.data(), decoded.data());
         check(status.ok == (sigma < 4) && status.ok == (decoded == bits), code.name().c_str());
         absorb(decoded);
         absorb(std::vector{status.iterations, status.doubts});
+        check(status.doubts == status.unsatisfied_checks + status.erasures, "the defects add up");
+        absorb_extrinsics(decoder);
     }
 }
 
@@ -60,8 +69,10 @@ void run_trapped(const LdpcCode& code) {
     add_noise(llr, 2);
     llr[code.k() + 100] = llr[code.k() + 101] = -15;
     std::vector<uint8_t> decoded(code.k());
-    const DecodeStatus status = LdpcDecoder(code).decode(llr.data(), decoded.data());
+    LdpcDecoder decoder(code);
+    const DecodeStatus status = decoder.decode(llr.data(), decoded.data());
     check(status.ok && status.iterations > 12, "the second start");
+    absorb_extrinsics(decoder);
     absorb(std::vector{status.iterations});
 }
 
@@ -78,6 +89,15 @@ void run_mode(const Mode& mode) {
         codec.decode(symbols.data(), std::pow(10, snr_db / -10), decoded.data());
     check(status.ok && decoded == bits, mode.name().c_str());
     absorb(std::vector{status.iterations});
+
+    // Without fused multiply-adds a soft bit may round the other way, so only the outcome counts.
+    std::vector<float> variances(symbols.size(), static_cast<float>(std::pow(10, snr_db / -10)));
+    symbols[0] = variances[0] = NAN;
+    check(codec.decode(symbols.data(), variances.data(), decoded.data()).ok && decoded == bits,
+          "a variance for each symbol");
+    codec.decoded_symbols(symbols.data());
+    absorb(symbols);
+    check(codec.decode(symbols.data(), 0, decoded.data()).ok, "a literal 0 is a variance");
 }
 
 void run_sphere() {

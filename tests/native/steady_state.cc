@@ -37,10 +37,18 @@ int main() {
         GaussianNoise noise(0);
         std::vector<uint8_t> bits = random_bytes(codec.mode().data_bits(), 1);
         std::vector<float> symbols(codec.mode().symbols());
+        const std::vector<float> variances(symbols.size(), 4e-4F);
+        std::vector<float> means(symbols.size());
+        std::vector<float> spreads(symbols.size());
         const auto frame = [&] {
             codec.encode(bits.data(), symbols.data());
             noise.add(symbols.data(), symbols.size(), 0.02F, symbols.data());
             check(codec.decode(symbols.data(), 4e-4, bits.data()).ok, "a frame decodes");
+            check(codec.decode(symbols.data(), variances.data(), bits.data()).ok,
+                  "a frame decodes with a variance for each symbol");
+            codec.soft_symbols(symbols.data(), variances.data(), true, means.data(),
+                               spreads.data());
+            codec.decoded_symbols(symbols.data());
         };
         frame();
         check(allocations_of(frame) == 0, "the codec allocates nothing");

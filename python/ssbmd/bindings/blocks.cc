@@ -56,7 +56,8 @@ void bind_blocks(py::module_& module) {
         module, "soft_demapper",
         "Symbols to LLRs under the joint prior. The noise variance is the "
         "parameter, a message or a tag; at 0 it is estimated. With steps it gives, "
-        "much faster, the signed bytes that deinterleaver and ldpc_decoder take with that option.")
+        "much faster, the signed bytes that deinterleaver and ldpc_decoder take with that option. "
+        "An optional second input takes a noise variance for each symbol.")
         .def(init_with_mode(&soft_demapper::make), mode, "noise_variance"_a = 0.0,
              "quantizer_bits"_a = 0, complex, llr_sign, steps)
         .def("set_noise_variance", &soft_demapper::set_noise_variance, "noise_variance"_a,
