@@ -4,17 +4,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from .flowgraphs.transceiver import receiver as receiver
+from .flowgraphs.transceiver import transmitter as transmitter
 from .ssbmd_python import *  # noqa: F403
 from .ssbmd_python import __version__ as __version__
 from .support import aliases as _aliases
 
-_aliases.install()
-
-from .transceiver import receiver as receiver  # noqa: E402
-from .transceiver import transmitter as transmitter  # noqa: E402
-
 if TYPE_CHECKING:
     from .channel.block import radio_channel as radio_channel
+
+_aliases.install()
 
 
 def __getattr__(name: str) -> Any:

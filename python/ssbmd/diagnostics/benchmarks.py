@@ -15,7 +15,7 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .. import ssbmd_python as native
-from ..transceiver import receiver, transmitter
+from ..flowgraphs.transceiver import receiver, transmitter
 
 Job = Callable[[], float]  # gives the seconds a frame of one run
 _ARRAY_FRAMES = 32

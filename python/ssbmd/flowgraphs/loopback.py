@@ -13,8 +13,8 @@ from gnuradio import gr
 
 from ..ssbmd_python import Mode, awgn_channel
 from ..support.files import Output
-from ..transceiver import receiver, transmitter
 from .running import Buffers, FileSource, GuardedBlock, run
+from .transceiver import receiver, transmitter
 
 
 @dataclass

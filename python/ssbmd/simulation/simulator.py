@@ -9,9 +9,9 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from ..flowgraphs.transceiver import AnyMode
 from ..ssbmd_python import Mode
 from ..support.files import StrPath
-from ..transceiver import AnyMode
 from .batch import BATCH_FRAMES, run_batch
 from .results import Point, Result, Setup
 from .workers import Cluster, Threads

@@ -18,6 +18,7 @@ MOVED = {
     "plots": "simulation.plots",
     "qt": "gui.statistics",
     "shannon": "support.shannon",
+    "transceiver": "flowgraphs.transceiver",
 }
 
 

@@ -7,8 +7,8 @@ import os
 
 from gnuradio import blocks, gr
 
-from . import ssbmd_python as native
-from .shannon import check_snr_db
+from .. import ssbmd_python as native
+from ..support.shannon import check_snr_db
 
 AnyMode = native.Mode | str | os.PathLike[str]
 
