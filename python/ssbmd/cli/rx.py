@@ -13,7 +13,7 @@ from typing import Any
 import click
 from gnuradio import gr
 
-from ..devices import DeviceError, Radio
+from ..devices import DeviceError, Radio, TunedRadio
 from ..devices.units import hertz
 from ..flowgraphs import diagnosis
 from ..flowgraphs.file_sink import ReceivedFile
@@ -40,6 +40,10 @@ def _status(statistics: dict[str, Any], file: ReceivedFile) -> str:
     if statistics["locked"] and "mode" in statistics:
         link = "{mode} {snr_db:.1f} dB, offset {frequency_offset:+.2%}".format(**statistics)
     return f"{link}, {_counts(statistics)}, {file.received_bytes} bytes"
+
+
+def _overflows(radio: TunedRadio | None) -> str:
+    return f", {radio.stream.gaps} overflows" if radio and radio.stream.gaps else ""
 
 
 def _losses(file: ReceivedFile) -> str:
@@ -69,21 +73,22 @@ class _Watch:
         modem: modem_rx,
         file: ReceivedFile,
         status: StatusLine,
-        live: bool,
+        radio: TunedRadio | None,
         timeout: float | None,
     ) -> None:
         self._modem, self._file, self._status = modem, file, status
-        self._live, self._timeout = live, timeout
+        self._radio, self._timeout = radio, timeout
         self._deadline = time.monotonic() + (timeout or math.inf)
         self._good = 0
 
     def __call__(self) -> bool:
         statistics = self._modem.statistics()
-        self._status.show(_status(statistics, self._file))
+        if not (self._radio and self._radio.stream.stalled):  # then its error is about to come
+            self._status.show(_status(statistics, self._file) + _overflows(self._radio))
         if statistics["frames_good"] > self._good:
             self._good = statistics["frames_good"]
             self._deadline = time.monotonic() + (
-                self._timeout or (_SILENCE_SECONDS if self._live else math.inf)
+                self._timeout or (_SILENCE_SECONDS if self._radio else math.inf)
             )
         return self._file.complete or time.monotonic() > self._deadline
 
@@ -95,12 +100,13 @@ class _Input:
     block: GuardedBlock
     signal: Signal
     reader: SampleReader | None = None  # of a recording
+    radio: TunedRadio | None = None
 
 
 def _from_radio(radio: Radio, stack: contextlib.ExitStack) -> _Input:
     tuned = stack.enter_context(radio.tuned(transmit=False))
     common.say(tuned.summary)
-    return _Input(tuned.block, Signal(tuned.sps, tuned.offset, radio.rolloff, 0))
+    return _Input(tuned.block, Signal(tuned.sps, tuned.offset, radio.rolloff, 0), radio=tuned)
 
 
 def _type_is_open(path: str, recording: Recording, given: str | None) -> bool:
@@ -172,10 +178,12 @@ def _why_nothing(
     return advice or diagnosis.likely_cause(statistics, modes)
 
 
-def _report(modem: modem_rx, file: ReceivedFile, recording_ended: bool) -> int:
+def _report(modem: modem_rx, file: ReceivedFile, source: _Input, finished: bool) -> int:
+    recording_ended = finished and source.reader is not None
     statistics = modem.statistics()
     checked = ", which match the sender's digest" if file.complete and file.has_digest else ""
-    common.say(f"received {file.received_bytes} bytes{checked}; {_counts(statistics)}")
+    counts = _counts(statistics) + _overflows(source.radio)
+    common.say(f"received {file.received_bytes} bytes{checked}; {counts}")
     if file.foreign_bytes:
         common.say(f"left out {file.foreign_bytes} bytes of PDUs or of other transmissions")
     if file.complete:
@@ -236,7 +244,7 @@ def command(
         finished = False
         try:
             with StatusLine() as status:
-                watch = _Watch(modem, file, status, radio is not None, timeout)
+                watch = _Watch(modem, file, status, source.radio, timeout)
                 finished = run(top, [source.block, file], watch)
         except DeviceError as error:  # what has arrived is kept all the same
             fault = error
@@ -248,10 +256,14 @@ def command(
 
         if modem.first_stream() is not None:
             common.keep(sink, file.complete)
-        if fault:
+        if source.radio and fault and modem.first_stream() is not None:
+            if not file.complete:
+                common.say(f"{fault}; {_losses(file)}")
+                return common.DATA_LOST
+        elif fault:
             kept = f"; {file.received_bytes} bytes were received" if file.received_bytes else ""
             raise ValueError(f"{fault}{kept}")
         if modem.first_stream() is None:
             common.say(f"nothing received: {_why_nothing(modem, file, source, modes, finished)}")
             return common.DATA_LOST
-        return _report(modem, file, reader is not None and finished)
+        return _report(modem, file, source, finished)
