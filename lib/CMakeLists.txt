@@ -24,15 +24,19 @@ target_compile_options(ssbmd-kernels PRIVATE -ffp-contract=off -fno-math-errno -
 target_compile_definitions(ssbmd-kernels PUBLIC
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
-# The check on another CPU leaves out the radio frame, and so needs no VOLK or libsodium for that CPU.
+# The check on another CPU leaves out the radio frame, and so needs none of its libraries.
 if(NOT (SSBMD_KERNELS_ONLY AND CMAKE_CROSSCOMPILING))
     find_package(Volk REQUIRED)
     find_path(SODIUM_INCLUDE_DIR sodium.h REQUIRED)
     find_library(SODIUM_LIBRARY sodium REQUIRED)
-    file(GLOB air_sources CONFIGURE_DEPENDS air/*.cc)
+    find_path(FFTW_INCLUDE_DIR fftw3.h REQUIRED)
+    find_library(FFTW_LIBRARY fftw3f REQUIRED)
+    find_library(FFTW_THREADS_LIBRARY fftw3f_threads REQUIRED)
+    file(GLOB air_sources CONFIGURE_DEPENDS air/*.cc air/*/*.cc)
     target_sources(ssbmd-kernels PRIVATE ${air_sources})
-    target_link_libraries(ssbmd-kernels PUBLIC Volk::volk ${SODIUM_LIBRARY})
-    target_include_directories(ssbmd-kernels SYSTEM PUBLIC ${SODIUM_INCLUDE_DIR})
+    target_link_libraries(ssbmd-kernels PUBLIC Volk::volk ${SODIUM_LIBRARY}
+        ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY})
+    target_include_directories(ssbmd-kernels SYSTEM PUBLIC ${SODIUM_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 endif()
 
 if(NOT SSBMD_KERNELS_ONLY)

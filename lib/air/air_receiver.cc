@@ -8,14 +8,6 @@
 namespace gr::ssbmd {
 namespace {
 
-/*! More than any stage reads before a frame's start. */
-constexpr int kLookBackSymbols = 128;
-/*! More than a clock offset moves the end of the longest frame. */
-constexpr int kClockSlackSymbols = 20;
-/*! Scans overlap, as each starts on a sample and so may have another grid of times. */
-constexpr int kScanStep = PreambleDetector::kScanSymbols - 2;
-constexpr int kScanReach =
-    PreambleDetector::kScanSymbols + PreambleDetector::kAfter + HeaderFinder::kMargin;
 /*! More than the longest frame, with its margin and a scan. */
 constexpr int kFlushSymbols = 36000;
 
@@ -25,134 +17,105 @@ int job_count(int threads) {
 
 } // namespace
 
-AirReceiver::AirReceiver(const Pulse& pulse, double offset, const std::vector<Mode>& custom_modes,
-                         const CodecSettings& settings, int threads)
-    : tuner_(pulse, offset), pulse_(tuner_.pulse()), modes_(number_modes(custom_modes)),
-      settings_(settings), detector_(pulse_, tuner_.centre()), header_finder_(pulse_),
-      history_start_(-pulse_.samples(kLookBackSymbols)), jobs_(job_count(threads)),
+AirReceiver::AirReceiver(MakeWaveform make_waveform, const Pulse& pulse, double offset,
+                         const std::vector<Mode>& custom_modes, const CodecSettings& settings,
+                         int threads)
+    : tuner_(pulse, offset), pulse_(tuner_.pulse()),
+      waveform_(make_waveform(pulse_, tuner_.centre())), geometry_(waveform_->geometry()),
+      search_(*waveform_, pulse_, number_modes(custom_modes)), jobs_(job_count(threads)),
       pool_(threads, job_count(threads),
-            [this](int worker, int slot) { decode(workers_[worker], jobs_[slot]); }) {
-    in_range("max_iterations", settings.max_iterations, 1, LdpcDecoder::kMaxIterations);
-    settings_.complex = true;
+            [this](int worker, int slot) { receive(worker, jobs_[slot]); }) {
     for (int i = 0; i < threads; ++i)
-        workers_.push_back({Demodulator(pulse_), {}, {}});
-    history_.push_zeros(-history_start_);
+        workers_.emplace_back(*waveform_, settings);
+    history_.start = -pulse_.samples(geometry_.margin + kPredictionSlack);
+    history_.samples.push_zeros(-history_.start);
 }
 
 void AirReceiver::push(const Sample* samples, size_t count) {
     input_end_ = INT64_MAX;
-    tuner_.push(samples, count, history_);
+    tuner_.push(samples, count, history_.samples);
 }
 
 void AirReceiver::finish() {
-    input_end_ = end() + tuner_.held();
-    tuner_.flush(history_);
-    history_.push_zeros(pulse_.samples(kFlushSymbols));
+    input_end_ = history_.end() + tuner_.held();
+    tuner_.flush(history_.samples);
+    history_.samples.push_zeros(pulse_.samples(kFlushSymbols));
 }
 
 const Reception* AirReceiver::next(bool wait) {
-    while (!pool_.full() && (dispatch() || search())) {
+    while (true) {
+        while (!pool_.full() && (dispatch() || search_.advance(history_))) {
+        }
+        history_.drop_before(search_.earliest_start() -
+                             pulse_.samples(geometry_.margin + kPredictionSlack));
+        if (!pool_.full() && !pool_.ready() && !(wait && busy()))
+            return nullptr;
+        // A prediction that proves wrong is news only if the lock rested on one that was right.
+        const Reception& reception = jobs_[pool_.collect()].reception;
+        const bool predicted = reception.acquisition.predicted;
+        const bool silence = reception.outcome == Reception::Outcome::silence;
+        if (std::exchange(locked_by_prediction_, predicted && !silence) || !(predicted && silence))
+            return &reception;
     }
-    const int64_t needed =
-        (waiting_.empty() ? searched_ : waiting_.data()->origin) - pulse_.samples(kLookBackSymbols);
-    history_.drop(needed - history_start_);
-    history_start_ = needed;
-    if (pool_.full() || pool_.ready() || (wait && busy()))
-        return &jobs_[pool_.collect()].reception;
-    return nullptr;
 }
 
 /*! Hands the oldest frame to the pool, if all of its samples are here. */
 bool AirReceiver::dispatch() {
+    if (search_.found().empty())
+        return dispatch_silence();
+    const FrameSearch::Found found = *search_.found().data();
+    const bool predicted = found.acquisition.predicted;
+    const int64_t end = found.start() + found.length;
+    const int64_t awaited =
+        end + pulse_.samples(geometry_.awaited + (predicted ? kPredictionSlack : 0));
+    if (found.mode != nullptr && awaited > history_.end())
+        return false;
+    search_.found().drop(1);
+    if (predicted && end > input_end_)
+        return true;
+
     Job& job = jobs_[pool_.next_slot()];
     Reception& reception = job.reception;
-    if (waiting_.empty()) {
-        if (searched_ < silence_deadline_ || searched_ > input_end_)
-            return false;
-        silence_deadline_ = INT64_MAX;
-        reception.outcome = Reception::Outcome::silence;
-        reception.mode = nullptr;
-        pool_.submit();
-        return true;
-    }
-    const Found& found = *waiting_.data();
     reception.outcome = Reception::Outcome::unknown_format;
-    reception.acquisition = found.acquisition;
-    const int64_t start = found.origin + std::lround(found.acquisition.start);
+    reception.acquisition = job.frame.acquisition = found.acquisition;
     reception.first_sample = found.origin * tuner_.decimation() +
                              std::lround(found.acquisition.start * tuner_.decimation());
     reception.mode = found.mode;
-    int64_t length = pulse_.samples(kFlushSymbols);
     if (found.mode != nullptr) {
-        const FrameLayout layout(*found.mode);
-        const int margin = Demodulator::margin(pulse_, layout);
-        const int64_t first = start - margin;
-        length = pulse_.samples(layout.symbols());
-        if (start + length + margin > end())
-            return false;
-        job.samples.assign(at(first), at(start + length + margin));
-        reception.acquisition.start += static_cast<double>(found.origin - first);
-        reception.outcome = start + length > input_end_ ? Reception::Outcome::truncated
-                                                        : Reception::Outcome::damaged;
+        const int64_t margin = pulse_.samples(geometry_.margin);
+        const int64_t first = found.start() - margin;
+        job.frame.samples.assign(history_.at(first), history_.at(awaited));
+        job.frame.samples.resize(found.length + 2 * margin);
+        job.frame.acquisition.start += static_cast<double>(found.origin - first);
+        reception.outcome =
+            end > input_end_ ? Reception::Outcome::truncated : Reception::Outcome::damaged;
     }
-    silence_deadline_ = start + 2 * length + pulse_.samples(kScanReach);
-    waiting_.drop(1);
+    if (!predicted) {
+        const int64_t length = found.mode != nullptr ? found.length : pulse_.samples(kFlushSymbols);
+        silence_deadline_ =
+            found.start() + 2 * length + pulse_.samples(geometry_.scan + geometry_.scan_reach);
+    }
     pool_.submit();
     return true;
 }
 
-/*! If the next preamble is where it should be, no samples were lost, and none lies on the way. */
-void AirReceiver::skip_unbroken_frame() {
-    const int64_t scan = pulse_.samples(kScanStep);
-    const int64_t expected = std::exchange(next_expected_, 0);
-    const int64_t slack = pulse_.samples(kClockSlackSymbols);
-    const int64_t resume = (expected - slack) / scan * scan;
-    if (resume <= searched_ + scan)
-        return;
-    for (const auto& candidate : detector_.scan(at(expected - slack)))
-        if (candidate.start <= static_cast<double>(2 * slack))
-            searched_ = resume;
-}
-
-/*! Scans the next stretch for headers, if all of its samples are here. */
-bool AirReceiver::search() {
-    if (std::max(searched_, next_expected_) + pulse_.samples(kScanReach) > end())
+bool AirReceiver::dispatch_silence() {
+    if (search_.position() < silence_deadline_ || search_.position() > input_end_)
         return false;
-    skip_unbroken_frame();
-    for (const auto& candidate : detector_.scan(at(searched_))) {
-        const int64_t start = searched_ + static_cast<int64_t>(candidate.start);
-        if (start < latest_start_ + pulse_.samples(kHalfPreamble)) // an echo of the same frame
-            continue;
-        if (const auto acquisition = header_finder_.acquire(at(searched_), candidate)) {
-            const auto mode = modes_.find(acquisition->header.mode_number);
-            const bool known = acquisition->header.version == kAirVersion && mode != modes_.end();
-            *waiting_.extend(1) = {*acquisition, searched_, known ? &mode->second : nullptr};
-            latest_start_ = start;
-            if (known)
-                next_expected_ = start + pulse_.samples(air_frame_symbols(mode->second));
-        }
-    }
-    searched_ += pulse_.samples(kScanStep);
+    silence_deadline_ = INT64_MAX;
+    Reception& reception = jobs_[pool_.next_slot()].reception;
+    reception.outcome = Reception::Outcome::silence;
+    reception.acquisition = {};
+    reception.mode = nullptr;
+    pool_.submit();
     return true;
 }
 
-void AirReceiver::decode(Worker& worker, Job& job) const {
-    Reception& reception = job.reception;
-    if (reception.mode == nullptr)
+void AirReceiver::receive(int worker, Job& job) {
+    if (job.reception.mode == nullptr)
         return;
-    const Mode& mode = *reception.mode;
-    reception.channel =
-        worker.demodulator.demodulate(job.samples, reception.acquisition, mode, reception.symbols);
-    reception.channel.frequency -= tuner_.centre();
-    Codec& codec = worker.codecs.try_emplace(&mode, mode, settings_).first->second;
-    worker.bits.resize(mode.data_bits());
-    const DecodeStatus status = codec.decode(as_floats(reception.symbols.data()),
-                                             reception.channel.noise_variance, worker.bits.data());
-    reception.iterations = status.iterations;
-    // The CRC has the last word: a frame with only parity bits wrong is good.
-    if (read_payload(mode, reception.acquisition.header, worker.bits.data(), reception.payload) &&
-        status.doubts <= kMaxDoubtsForOuterCode)
-        reception.outcome = Reception::Outcome::good;
+    workers_[worker].receive(job.frame, job.reception);
+    job.reception.demodulated.channel.frequency -= tuner_.centre();
 }
 
 } // namespace gr::ssbmd

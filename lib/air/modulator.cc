@@ -8,8 +8,6 @@
 namespace gr::ssbmd {
 namespace {
 
-/*! A receiver takes a frame when it has its filters' reach beyond the end. */
-constexpr int kClosingSymbols = 64;
 /*! Up to this level, a limiter stops the one sample in 10^8 or fewer that would exceed 1. */
 constexpr float kHighestLimitedLevel = 0.25;
 
@@ -20,8 +18,8 @@ FrameEncoder qam_encoder(const Mode& mode) {
 
 } // namespace
 
-Modulator::Modulator(const Mode& mode, const Pulse& pulse, double offset, double level)
-    : encoder_(qam_encoder(mode)), shaper_(pulse, offset) {
+Modulator::Modulator(const Mode& mode, const AirWaveform& waveform, double level)
+    : encoder_(qam_encoder(mode)), shaper_(waveform.make_shaper()) {
     header_.mode_number = air_number(mode);
     set_level(level);
 }
@@ -38,38 +36,25 @@ void Modulator::set_level(double level) {
 }
 
 bool Modulator::add_frame(const Payload& payload) {
-    const FrameLayout layout(mode());
     bits_.resize(mode().data_bits());
-    data_.resize(layout.data_symbols);
+    data_.resize(mode().symbols() / 2);
     write_payload(mode(), header_, payload, bits_.data());
     const bool fits = encoder_.encode(bits_.data(), as_floats(data_.data()));
-
-    Sample* frame = shaper_.extend(layout.symbols());
-    write_opening(header_, frame);
-    for (int run = 0; run < layout.runs(); ++run) {
-        std::copy_n(&data_[size_t{kDataPerPilot} * run], layout.run_length(run),
-                    frame + FrameLayout::run_position(run));
-        frame[layout.pilot_position(run)] = pilots()[run];
-    }
+    // The shaper still holds the end of the last frame.
+    const bool limited = std::max(level_, last_frame_level_) <= kHighestLimitedLevel;
+    shaper_->add_frame(header_, mode(), data_, level_, limited ? 1 : FLT_MAX);
+    last_frame_level_ = level_;
     ++header_.sequence;
-
-    // The level scales symbols, not samples: the filter still holds the end of the last frame.
-    const float level = level_;
-    std::for_each_n(as_floats(frame), 2 * layout.symbols(),
-                    [level](float& part) { part *= level; });
-    shaper_.set_limit(std::max(level, last_frame_level_) <= kHighestLimitedLevel ? 1 : FLT_MAX);
-    last_frame_level_ = level;
     return fits;
 }
 
 void Modulator::add_tail(int padding) {
-    const int count = shaper_.delay() + kClosingSymbols;
-    std::fill_n(shaper_.extend(count), count, 0);
+    shaper_->add_tail();
     padding_ += padding;
 }
 
 size_t Modulator::read(Sample* out, size_t count) {
-    const size_t shaped = shaper_.read(out, count);
+    const size_t shaped = shaper_->read(out, count);
     const size_t zeros = std::min(padding_, count - shaped);
     std::fill_n(out + shaped, zeros, 0);
     padding_ -= zeros;
@@ -77,7 +62,7 @@ size_t Modulator::read(Sample* out, size_t count) {
 }
 
 void Modulator::clear() {
-    shaper_.clear();
+    shaper_->clear();
     padding_ = 0;
 }
 

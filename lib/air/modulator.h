@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air/payload.h"
-#include "air/pulse_shaper.h"
+#include "air/frame/payload.h"
+#include "air/waveform.h"
 #include "link/frame_encoder.h"
 
 namespace gr::ssbmd {
@@ -10,7 +10,7 @@ namespace gr::ssbmd {
 /*! Payloads to pulse-shaped samples. One object serves one thread at a time. */
 class Modulator {
 public:
-    Modulator(const Mode& mode, const Pulse& pulse, double offset, double level);
+    Modulator(const Mode& mode, const AirWaveform& waveform, double level);
 
     /*! \throws std::invalid_argument, and changes nothing, for a mode with too few data bits */
     void set_mode(const Mode& mode);
@@ -27,7 +27,7 @@ public:
     void add_tail(int padding);
 
     /*! The samples that can be read. */
-    size_t available() const { return shaper_.available() + padding_; }
+    size_t available() const { return shaper_->available() + padding_; }
     /*! Moves up to \p count samples to \p out. \return how many */
     size_t read(Sample* out, size_t count);
     /*! Forgets the samples that have not been read. */
@@ -38,7 +38,7 @@ private:
     float last_frame_level_ = 0;
     FrameEncoder encoder_;
     Header header_;
-    PulseShaper shaper_;
+    std::unique_ptr<FrameShaper> shaper_;
     size_t padding_ = 0;
     std::vector<uint8_t> bits_;
     Samples data_;

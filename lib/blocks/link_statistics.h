@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air/air_receiver.h"
+#include "air/reception.h"
 #include "blocks/ports.h"
 #include "support/decibel.h"
 
@@ -13,8 +13,8 @@ inline void describe_signal(const Reception& reception, Dictionary& entries) {
     if (reception.mode == nullptr)
         return;
     entries.set("mode", reception.mode->name());
-    entries.set("snr_db", -to_db(reception.channel.noise_variance));
-    entries.set("level_db", to_db(reception.channel.power));
+    entries.set("snr_db", reception.snr_db);
+    entries.set("level_db", to_db(reception.demodulated.channel.power));
 }
 
 /*! The receiver's statistics message. */
@@ -52,10 +52,12 @@ public:
             .set("version", int{header.version})
             .set("mode_number", int{header.mode_number});
         describe_signal(reception, entries);
+        entries.set("header_lost", reception.acquisition.predicted);
         entries.set("inverted", reception.acquisition.carrier.inverted);
         if (reception.mode != nullptr) {
-            const ChannelEstimate& channel = reception.channel;
-            entries.set("iterations", reception.iterations);
+            const ChannelEstimate& channel = reception.demodulated.channel;
+            entries.set("iterations", reception.iterations).set("passes", reception.passes);
+            entries.set("limit", std::string(name_of(channel.limit)));
             entries.set("frequency_offset", channel.frequency)
                 .set("clock_offset_ppm", 1e6 * channel.clock_offset);
         }

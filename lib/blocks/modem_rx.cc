@@ -2,9 +2,11 @@
 #include <gnuradio/ssbmd/modem_rx.h>
 #include <gnuradio/ssbmd/tags.h>
 
-#include "air/mode_advisor.h"
-#include "air/packets.h"
-#include "air/stream_tracker.h"
+#include "air/air_receiver.h"
+#include "air/common/mode_advisor.h"
+#include "air/frame/packets.h"
+#include "air/frame/stream_tracker.h"
+#include "air/single_carrier/single_carrier.h"
 #include "blocks/link_statistics.h"
 #include "blocks/sample_clock.h"
 
@@ -132,9 +134,16 @@ private:
             deliver_payload(reception, outputs > 0);
         if (reception.mode != nullptr) {
             if (outputs > 1)
-                symbols_.push(reception.symbols.data(), reception.symbols.size());
+                symbols_.push(reception.demodulated.symbols.data(),
+                              reception.demodulated.symbols.size());
+            const ChannelEstimate& channel = reception.demodulated.channel;
+            const bool good = reception.outcome == Reception::Outcome::good;
+            // These failures say nothing of the channel. A predicted frame may be in another mode.
+            const bool excused =
+                !good && (reception.outcome == Reception::Outcome::truncated ||
+                          channel.limit == Limit::lost_samples || reception.acquisition.predicted);
             const Mode* advice =
-                advisor_.advise(*reception.mode, -to_db(reception.channel.noise_variance));
+                excused ? advisor_.advice() : advisor_.advise(*reception.mode, channel.snr, good);
             if (advice != nullptr && *advice != *reception.mode)
                 message_port_pub(mode_port_, pmt::intern(advice->name()));
         }
@@ -228,8 +237,9 @@ modem_rx::sptr modem_rx::make(double sps, double rolloff, const std::vector<Mode
                               int max_iterations, int threads, bool give_up, double margin_db,
                               double hysteresis_db, double offset, double sample_rate) {
     const auto make_receiver = [=] {
-        return std::make_unique<AirReceiver>(Pulse(sps, rolloff), offset, modes,
-                                             CodecSettings{max_iterations, 0, give_up}, threads);
+        return std::make_unique<AirReceiver>(make_single_carrier, Pulse(sps, rolloff), offset,
+                                             modes, CodecSettings{max_iterations, 0, give_up},
+                                             threads);
     };
     return gnuradio::make_block_sptr<ModemRxBlock>(
         make_receiver, sps, ModeAdvisor(margin_db, hysteresis_db), SampleClock(sample_rate));

@@ -2,8 +2,9 @@
 #include <gnuradio/ssbmd/modem_tx.h>
 #include <gnuradio/ssbmd/tags.h>
 
+#include "air/frame/outbox.h"
 #include "air/modulator.h"
-#include "air/outbox.h"
+#include "air/single_carrier/single_carrier.h"
 #include "blocks/ports.h"
 #include "support/require.h"
 
@@ -358,7 +359,7 @@ modem_tx::sptr modem_tx::make(const Mode& mode, double sps, double rolloff, doub
     const double timeout =
         std::min(in_range("timeout_ms", timeout_ms, 0.0, 1e9) / 1e3, max_delay / 2);
     return gnuradio::make_block_sptr<ModemTxBlock>(
-        Modulator(mode, pulse, offset, level), pulse,
+        Modulator(mode, *make_single_carrier(pulse, checked_offset(offset) * sps), level), pulse,
         Schedule{transmission, timeout, max_delay, in_range("padding", padding, 0, 1 << 24)},
         Outbox(in_range("stream_id", stream_id, 0, UINT16_MAX), digest), modes);
 }

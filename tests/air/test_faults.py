@@ -25,10 +25,10 @@ def test_the_first_frame_decodes_after_anything(before):
 
 
 @pytest.mark.parametrize("gain", [1e-3, 1e3])
-def test_a_step_of_60_db_costs_the_frame_that_it_is_in(gain):
+def test_a_step_of_60_db_costs_no_frame(gain):
     samples = SIGNAL.copy()
     samples[int(2.9 * FRAME_SAMPLES) :] *= gain
-    assert receive(samples).good == [0, 1, 3, 4, 5]
+    assert receive(samples).data == DATA
 
 
 @pytest.mark.parametrize(

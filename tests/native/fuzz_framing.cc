@@ -2,7 +2,7 @@
 //
 // The header's decoder on any symbols, and payloads with any fields under a good CRC.
 
-#include "air/packets.h"
+#include "air/frame/packets.h"
 #include "check.h"
 #include "fec/crc.h"
 #include "support/bits.h"

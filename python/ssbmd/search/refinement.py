@@ -19,12 +19,14 @@ _MARGIN_SYMBOLS = 160
 #: What is measured of a frame whose length is unknown: the shortest preset.
 _MIN_SYMBOLS = 1633
 #: No header is read with a rate that is wrong by this share.
-_RATE_DOUBT = 0.01
+_RATE_UNCERTAINTY = 0.01
 #: Noise gives such a line once in a thousand times.
 _CLEAR_SIGNIFICANCE = 8.0
 #: A roll-off replaces a likelier one only if the modem's SNR gains this much.
 _WORTHWHILE_DB = 0.1
-_ROLLOFF_STEPS = (0.05, 0.02, 0.01)
+#: Above this, no mode gains, and the SNR shows only where the filters are cut off.
+_AMPLE_SNR_DB = 38.0
+_ROLLOFF_STRIDES = (0.05, 0.02, 0.01)
 #: Three standard deviations of the modem's carrier estimate at 0 dB, in symbol rates.
 _CARRIER_ERROR = 3e-4
 _MAX_RATE_ERROR = 1e-4
@@ -52,7 +54,7 @@ def _best_rate(channel: Channel, frame: Frame, hints: Hints) -> Frame:
 
     Now the centre and the frame's extent are known. If no line is clear, the modem's SNR decides.
     """
-    lines = find_lines(channel, frame.centre, frame.rate, _RATE_DOUBT)
+    lines = find_lines(channel, frame.centre, frame.rate, _RATE_UNCERTAINTY)
     rolloff = hints.rolloff or DEFAULT_ROLLOFF
     if lines and lines[0].significance > _CLEAR_SIGNIFICANCE:
         return first_frame(channel, frame.centre, lines[0].rate, rolloff, hints.modes) or frame
@@ -77,16 +79,19 @@ def _best_rolloff(
             return False
         tried.add(rolloff)
         trial = first_frame(channel, frame.centre, frame.rate, rolloff, hints.modes)
-        if trial is None or trial.snr_db is None or trial.snr_db < best_snr_db + _WORTHWHILE_DB:
+        if trial is None or trial.snr_db is None:
             return False
-        best, best_snr_db, measured = rolloff, trial.snr_db, trial
+        snr_db = min(trial.snr_db, _AMPLE_SNR_DB)
+        if snr_db < best_snr_db + _WORTHWHILE_DB:
+            return False
+        best, best_snr_db, measured = rolloff, snr_db, trial
         return True
 
     for rolloff in likely:
         gains(rolloff)
     if hints.rolloff is None and measured.snr_db is not None:
-        for step in _ROLLOFF_STEPS:
-            while gains(round(best - step, 2)) or gains(round(best + step, 2)):
+        for stride in _ROLLOFF_STRIDES:
+            while gains(round(best - stride, 2)) or gains(round(best + stride, 2)):
                 pass
     return best, measured
 

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air/common/sample.h"
+
+namespace gr::ssbmd {
+
+struct Tap {
+    int offset;
+    float weight;
+};
+
+/*! out[i] is the sum of weight * in[i + offset] over the taps. */
+void weighted_sum(const Sample* in, const std::vector<Tap>& taps, int count, Sample* out);
+
+/*! Rows of real taps, each twice (for I and Q), for times between two samples. */
+struct FilterBank {
+    static constexpr int kTapMultiple = 8;
+
+    const float* taps;
+    int length; //!< taps in a row, a multiple of kTapMultiple
+    int phase_bits;
+};
+
+/*! out[i] is the row for the fraction of start + i * step, applied from its whole part on. */
+void resample(const Sample* in, const FilterBank& bank, double start, double step, int count,
+              Sample* out);
+
+} // namespace gr::ssbmd

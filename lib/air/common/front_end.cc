@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/common/front_end.h"
+
+#include "air/common/oscillator.h"
+
+#include <volk/volk.h>
+
+namespace gr::ssbmd {
+namespace {
+
+/*! A blind estimate adds its own error, so it is used only if it exceeds that by this factor. */
+constexpr double kSignificance = 9;
+constexpr int kChunkSymbols = 128;
+
+} // namespace
+
+void Moments::add(const Sample* samples, size_t count) {
+    const auto size = static_cast<unsigned>(count);
+    Sample sums[3];
+    volk_32fc_accumulator_s32fc(&sums[0], samples, size);
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sums[1], samples, samples, size);
+    volk_32fc_x2_dot_prod_32fc(&sums[2], samples, samples, size);
+    count_ += size;
+    sum_ += sums[0];
+    energy_ += sums[1].real();
+    squares_ += sums[2];
+    calls_ += 1;
+    squared_energies_ += std::pow(sums[1].real(), 2);
+}
+
+void Moments::fade(double factor) {
+    count_ *= factor;
+    sum_ *= factor;
+    energy_ *= factor;
+    squares_ *= factor;
+}
+
+double Moments::power() const {
+    return std::max({energy_ / count_ - power_of(mean()), 1e-7 * energy_ / count_, 1e-36});
+}
+
+Sample Moments::image(double independent) const {
+    // QAM and noise have E[x^2] = 0; x + k conj(x) has 2k / (1 + |k|^2) of its power there.
+    const std::complex<double> bias = (squares_ / count_ - mean() * mean()) / power();
+    const bool imbalanced =
+        power_of(bias) * independent > 2 * kSignificance && power_of(bias) < 0.8;
+    return Sample(imbalanced ? bias / (1 + std::sqrt(1 - power_of(bias))) : 0);
+}
+
+double correct_front_end(const Stretch& in, double origin, double sps, const Carrier& carrier,
+                         Samples& out) {
+    Moments moments;
+    const auto chunk = static_cast<int>(kChunkSymbols * sps);
+    for (int done = 0; done < in.count; done += chunk)
+        moments.add(in.samples + in.first + done, std::min(chunk, in.count - done));
+    // A burst that has most of the energy leaves few samples that count.
+    const double independent = moments.evenness() * in.count / sps;
+    const double power = moments.power();
+    const Sample dc(
+        power_of(moments.mean()) * in.count / sps > kSignificance * power ? moments.mean() : 0);
+    const Sample image = moments.image(independent);
+
+    const auto gain = static_cast<float>(1 / std::sqrt(power));
+    const float q_gain = carrier.inverted ? -gain : gain;
+    out.resize(in.size);
+    std::transform(in.samples, in.samples + in.size, out.begin(), [=](Sample sample) {
+        const Sample centred = sample - dc;
+        const Sample balanced = centred - times(image, std::conj(centred));
+        return Sample(gain * balanced.real(), q_gain * balanced.imag());
+    });
+    const double shift = -carrier.frequency / sps;
+    Oscillator(shift, -shift * origin).mix(out.data(), out.size());
+    return power;
+}
+
+} // namespace gr::ssbmd

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air/common/sample.h"
+
+namespace gr::ssbmd {
+
+/*! The carrier as the receiver sees it. */
+struct Carrier {
+    double frequency =
+        0; //!< from the radio's centre, in cycles a symbol, once an inversion is undone
+    bool inverted = false;
+};
+
+/*! The first and second moments of samples, which show a receiver's DC offset and IQ imbalance. */
+class Moments {
+public:
+    void add(const Sample* samples, size_t count);
+    /*! Weighs all samples so far by \p factor. */
+    void fade(double factor);
+
+    std::complex<double> mean() const { return sum_ / count_; }
+    /*! Without DC, and never 0. */
+    double power() const;
+    /*! The k of y = x + k conj(x); 0 if \p independent samples cannot tell it from that. */
+    Sample image(double independent) const;
+    /*! 1 if all calls of add() brought the same energy; 1 / calls if one brought all. */
+    double evenness() const { return energy_ * energy_ / (calls_ * squared_energies_ + 1e-300); }
+
+private:
+    double count_ = 1e-30;
+    std::complex<double> sum_;
+    double energy_ = 0;
+    double calls_ = 0;
+    double squared_energies_ = 0;
+    std::complex<double> squares_;
+};
+
+/*! Samples of which only those from `first` on, `count` of them, take part in estimates. */
+struct Stretch {
+    const Sample* samples;
+    int size;
+    int first;
+    int count;
+};
+
+/*!
+ * Undoes what a receiver's analogue part did: DC offset, IQ imbalance, inversion, gain and the
+ * carrier offset, whose phase counts from sample \p origin. \return the power that it found,
+ * without DC
+ */
+double correct_front_end(const Stretch& in, double origin, double sps, const Carrier& carrier,
+                         Samples& out);
+
+} // namespace gr::ssbmd

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/common/mode_advisor.h"
+
+#include "support/require.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+namespace gr::ssbmd {
+namespace {
+
+// The tracked SNR averages changes up to this size over about four frames, and follows larger ones.
+constexpr double kLargestAveragedChangeDb = 1.2;
+constexpr double kTrackingGain = 0.25;
+constexpr size_t kRecentFrames = 48;
+/*! A step in the SNR, or one odd frame, makes up to two large changes. They are not spread. */
+constexpr size_t kIgnoredChanges = 2;
+/*! A channel varies if its SNR has more spread than that of a measurement. */
+constexpr double kSteadySpreadDb = 0.45;
+/*! Spreads below the mean that 97 frames in 100 stay above; fades have a long lower tail. */
+constexpr double kSpreadsKept = 2.2;
+
+/*! A failure this far above the threshold is a surprise, and two within so many frames a lesson. */
+constexpr double kSurpriseDb = 0.3;
+constexpr int kSurpriseMemory = 20;
+/*! A penalty puts the failed mode this far out of reach. */
+constexpr double kPenaltyExcessDb = 0.5;
+// It holds for a time that doubles with each lesson, and then wanes.
+constexpr int kFirstPenaltyFrames = 100;
+constexpr int kLastPenaltyFrames = 1600;
+constexpr double kWaningDbPerFrame = 0.02;
+
+double threshold_of(const Mode& mode) { return mode.spec().threshold_db.value_or(HUGE_VAL); }
+
+} // namespace
+
+double symbol_entropy(const Mode& mode) {
+    return 2.0 * (mode.data_bits() + mode.code().n() - mode.message_bits()) / mode.symbols();
+}
+
+ModeAdvisor::ModeAdvisor(double margin_db, double hysteresis_db)
+    : margin_db_(in_range("margin_db", margin_db, -10.0, 30.0)),
+      hysteresis_db_(in_range("hysteresis_db", hysteresis_db, 0.0, 30.0)),
+      frames_since_surprise_(kSurpriseMemory), penalty_frames_(kFirstPenaltyFrames) {
+    for (const std::string& name : Mode::presets())
+        if (name.rfind("pas-", 0) == 0)
+            ladder_.push_back({Mode::preset(name), 0, {}});
+    std::sort(ladder_.begin(), ladder_.end(),
+              [](const Rung& a, const Rung& b) { return a.mode.rate() < b.mode.rate(); });
+}
+
+void ModeAdvisor::Rung::take(double snr_db, bool tracks) {
+    const double change = snr_db - tracked_db;
+    if (recent_db.empty() || std::abs(change) > kLargestAveragedChangeDb)
+        tracked_db += tracks ? change : 0;
+    else
+        tracked_db += kTrackingGain * change;
+    if (recent_db.size() == kRecentFrames)
+        recent_db.pop_front();
+    recent_db.push_back(snr_db);
+}
+
+double ModeAdvisor::Rung::dependable_db() const {
+    const size_t count = recent_db.size() - 1;
+    if (count <= kIgnoredChanges)
+        return tracked_db;
+    // E[(s[i] - s[i-1])^2] = 2 spread^2, whatever the trend.
+    double squares = 0;
+    std::array<double, kIgnoredChanges> largest{};
+    for (size_t i = 0; i < count; ++i) {
+        double square = std::pow(recent_db[i + 1] - recent_db[i], 2);
+        for (double& ignored : largest)
+            if (square > ignored)
+                std::swap(square, ignored);
+        squares += square;
+    }
+    const double spread = std::sqrt(squares / static_cast<double>(2 * (count - kIgnoredChanges)));
+    if (spread <= kSteadySpreadDb)
+        return tracked_db;
+    const double mean =
+        std::accumulate(recent_db.begin(), recent_db.end(), 0.0) / static_cast<double>(count + 1);
+    // The latest frame counts only as one of many, unless it shows that the channel has collapsed.
+    return std::min(mean - kSpreadsKept * spread, tracked_db + spread);
+}
+
+void ModeAdvisor::learn(const Mode& mode, double snr_db, bool decoded) {
+    frames_since_surprise_ = std::min(frames_since_surprise_ + 1, kSurpriseMemory);
+    if (decoded && penalty_frames_left_ > 0)
+        --penalty_frames_left_;
+    else if (decoded)
+        penalty_db_ = std::max(penalty_db_ - kWaningDbPerFrame, 0.0);
+    const double surplus_db = snr_db - threshold_of(mode);
+    if (decoded || surplus_db < kSurpriseDb ||
+        std::exchange(frames_since_surprise_, 0) == kSurpriseMemory)
+        return;
+    if (penalty_frames_left_ == 0)
+        penalty_frames_ = penalty_db_ > 0 ? std::min(2 * penalty_frames_, kLastPenaltyFrames)
+                                          : kFirstPenaltyFrames;
+    penalty_frames_left_ = penalty_frames_;
+    penalty_db_ = std::max(penalty_db_, surplus_db - margin_db_ + kPenaltyExcessDb);
+}
+
+const Mode* ModeAdvisor::advise(const Mode& mode, const SnrProfile& snr, bool decoded) {
+    const bool lone_failure = std::exchange(last_decoded_, decoded) && !decoded;
+    learn(mode, snr.effective_db(symbol_entropy(mode)), decoded);
+    const double current_rate = advice_ == nullptr ? mode.rate() : advice_->rate();
+    advice_ = nullptr;
+    for (Rung& rung : ladder_) {
+        rung.take(snr.effective_db(symbol_entropy(rung.mode)), !lone_failure);
+        if (rung.mode.code().n() != mode.code().n())
+            continue;
+        const double needed_db = threshold_of(rung.mode) + margin_db_ + penalty_db_ +
+                                 (rung.mode.rate() > current_rate ? hysteresis_db_ : 0);
+        if (advice_ == nullptr || rung.dependable_db() >= needed_db)
+            advice_ = &rung.mode;
+    }
+    return advice_;
+}
+
+} // namespace gr::ssbmd

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air/common/link_quality.h"
+
+#include <deque>
+#include <gnuradio/ssbmd/mode.h>
+
+namespace gr::ssbmd {
+
+/*! The bits that a complex symbol of \p mode carries before coding: its data, and the parity. */
+double symbol_entropy(const Mode& mode);
+
+/*!
+ * Recommends the fastest preset of the ladder that the channel carries.
+ *
+ * On a steady channel it follows the SNR. On one that varies from frame to frame it takes what
+ * nearly all frames reach. Frames that fail although their SNR suffices teach it a penalty. One
+ * failed frame alone changes nothing.
+ */
+class ModeAdvisor {
+public:
+    /*!
+     * \param margin_db kept above a mode's threshold
+     * \param hysteresis_db needed on top of that to step up
+     */
+    ModeAdvisor(double margin_db, double hysteresis_db);
+
+    /*! Takes a frame in \p mode. \return a preset with the same code length */
+    const Mode* advise(const Mode& mode, const SnrProfile& snr, bool decoded);
+    /*! Null before the first frame. */
+    const Mode* advice() const { return advice_; }
+
+private:
+    /*! A mode of the ladder, and what the frames' SNRs are worth to it. */
+    struct Rung {
+        Mode mode;
+        double tracked_db = 0;
+        std::deque<double> recent_db;
+
+        void take(double snr_db, bool tracks);
+        double dependable_db() const;
+    };
+
+    void learn(const Mode& mode, double snr_db, bool decoded);
+
+    double margin_db_;
+    double hysteresis_db_;
+    std::vector<Rung> ladder_;
+    const Mode* advice_ = nullptr;
+    bool last_decoded_ = false;
+    int frames_since_surprise_;
+    double penalty_db_ = 0;
+    int penalty_frames_left_ = 0;
+    int penalty_frames_;
+};
+
+} // namespace gr::ssbmd

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air/common/sample.h"
+
+#include <algorithm>
+#include <array>
+
+namespace gr::ssbmd {
+
+/*! Shifts samples in frequency. Its phase runs on from call to call, and does not decay. */
+class Oscillator {
+public:
+    explicit Oscillator(double cycles_per_sample, double phase_cycles = 0)
+        : frequency_(cycles_per_sample), phase_(phase_cycles) {
+        for (int i = 0; i < kChunk; ++i)
+            within_[i] = phasor(frequency_ * i);
+    }
+
+    void mix(Sample* samples, size_t count);
+
+private:
+    static constexpr int kChunk = 128;
+
+    double frequency_;
+    double phase_;
+    std::array<Sample, kChunk> within_{};
+};
+
+} // namespace gr::ssbmd

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/common/pulse.h"
+
+#include "support/require.h"
+
+namespace gr::ssbmd {
+
+Pulse::Pulse(double samples_per_symbol, double rolloff)
+    : sps(in_range("sps (samples per symbol)", samples_per_symbol, 2.0, 256.0)),
+      rolloff(in_range("rolloff", rolloff, 0.05, 1.0)) {}
+
+double Pulse::operator()(double time) const {
+    // The usual quotient as three sincs, which has no points to treat specially.
+    const double edges = std::cos(M_PI * (time + 0.25)) * sinc(rolloff * time + 0.25) +
+                         std::cos(M_PI * (time - 0.25)) * sinc(rolloff * time - 0.25);
+    return (1 - rolloff) * sinc((1 - rolloff) * time) + rolloff * edges;
+}
+
+int Pulse::reach() const { return std::max(8, static_cast<int>(std::ceil(3.2 / rolloff - 1e-9))); }
+
+double checked_offset(double offset) {
+    return in_range("offset (cycles a sample)", offset, -0.5, 0.5);
+}
+
+PolyphaseFilter::PolyphaseFilter(const std::function<double(double)>& response, int reach,
+                                 double sps, int phase_bits)
+    : length_((static_cast<int>(std::ceil(2 * reach * sps)) + FilterBank::kTapMultiple - 1) /
+              FilterBank::kTapMultiple * FilterBank::kTapMultiple),
+      phase_bits_(phase_bits) {
+    for (int phase = 0; phase < 1 << phase_bits; ++phase)
+        for (int i = 0; i < length_; ++i)
+            taps_.insert(taps_.end(), 2,
+                         static_cast<float>(
+                             response((lead() - i + std::ldexp(phase, -phase_bits)) / sps) / sps));
+}
+
+} // namespace gr::ssbmd

@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/common/residual.h"
+
+#include "air/common/correlation.h"
+#include "support/decibel.h"
+
+namespace gr::ssbmd {
+namespace {
+
+/*! The costlier tests look at no more symbols than this. */
+constexpr int kTestedSymbols = 768;
+constexpr int kLongestEcho = 34;
+constexpr int kColourLags = 4;
+/*! A share times the count is exponential with mean 1 by chance. */
+constexpr double kSignificance = 12;
+constexpr int kBlock = 64;
+/*! Of the distortion from an amplifier, about this much shows as compression; the rest looks like
+ * noise. */
+constexpr double kVisibleCompression = 0.4;
+
+double loss_db(double share) { return -to_db(1 - std::min(share, 0.99)); }
+
+double significant(double share, int count) { return share * count > kSignificance ? share : 0; }
+
+} // namespace
+
+double Residual::removable_db() const { return loss_db(echoes + colour + image) + unsteady_db; }
+
+void Residual::add_to(LossBudget& budget) const {
+    budget.raise(Limit::clipping, loss_db(compression / kVisibleCompression));
+    budget.raise(Limit::phase_noise, loss_db(tangential));
+}
+
+Residual analyse_residual(const Sample* received, const Sample* sent, int count, Samples& errors) {
+    errors.resize(count);
+    std::transform(received, received + count, sent, errors.begin(), std::minus<>());
+    Residual residual;
+    residual.variance =
+        std::max<double>(energy_of(errors.data(), count) / static_cast<float>(count), kLeastNoise);
+    const int blocks = count / kBlock;
+    for (ptrdiff_t block = 0; block < blocks; ++block)
+        residual.unsteady_db -=
+            to_db(energy_of(&errors[block * kBlock], kBlock) / (kBlock * residual.variance) +
+                  1e-3) /
+            blocks;
+
+    const int tested = std::min(count, kTestedSymbols);
+    const Sample* x = sent + (count - tested) / 2;
+    const Sample* e = &errors[(count - tested) / 2];
+    const double energy = energy_of(e, tested) + kLeastNoise;
+    for (int lag = 1; lag <= kLongestEcho; ++lag)
+        for (const Sample sum :
+             {correlation(e + lag, x, tested - lag), correlation(e, x + lag, tested - lag)})
+            residual.echoes += significant(power_of(sum) / (energy * tested), tested);
+    for (int lag = 1; lag <= kColourLags; ++lag)
+        residual.colour = std::max(
+            residual.colour,
+            std::sqrt(significant(
+                power_of(correlation(e + lag, e, tested - lag)) / (energy * energy), tested)));
+
+    // With q = e conj(x), the radial error is Re q / |x| and the tangential one Im q / |x|.
+    Sample image;
+    float squares = 0;     // Re q^2: radial less tangential
+    float magnitudes = 0;  // |q|^2
+    float radial[2] = {};  // Re q, times 1 and |x|^2
+    float moments[3] = {}; // |x|^2, |x|^4, |x|^6
+    for (int i = 0; i < tested; ++i) {
+        const Sample q = times(e[i], std::conj(x[i]));
+        const float power = power_of(x[i]);
+        image += times(e[i], x[i]);
+        squares += q.real() * q.real() - q.imag() * q.imag();
+        magnitudes += power_of(q);
+        radial[0] += q.real();
+        radial[1] += q.real() * power;
+        moments[0] += power;
+        moments[1] += power * power;
+        moments[2] += power * power * power;
+    }
+    residual.image = significant(power_of(image) / (energy * tested), tested);
+    // The regression of e on x |x|^2, less the part of that which x explains.
+    const double cubic = radial[1] - radial[0] * moments[1] / moments[0];
+    const double cubic_energy = moments[2] - moments[1] * moments[1] / moments[0];
+    if (cubic < 0 && cubic_energy > 0.01 * tested)
+        residual.compression = significant(cubic * cubic / (cubic_energy * energy), 2 * tested);
+    // Weighting by |x|^2 favours phase noise by the symbols' kurtosis.
+    const double excess = -squares / (magnitudes + 1e-30);
+    const double kurtosis = moments[1] * static_cast<double>(tested) / (moments[0] * moments[0]);
+    if (excess > 0 && significant(excess * excess / kurtosis, tested) > 0)
+        residual.tangential = excess / (kurtosis - (kurtosis - 1) * excess);
+    return residual;
+}
+
+} // namespace gr::ssbmd

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air/reception.h"
+
+#include <map>
+
+namespace gr::ssbmd {
+
+/*! A frame's samples to its payload: demodulator and decoder in turns. It serves one thread. */
+class FrameReceiver {
+public:
+    FrameReceiver(const AirWaveform& waveform, const CodecSettings& settings);
+
+    /*!
+     * Completes \p reception, which has a mode that outlives this object. Its outcome changes only
+     * to good, or to silence for a predicted frame that is not there.
+     */
+    void receive(const FrameSamples& frame, Reception& reception);
+
+private:
+    bool decode(Codec& codec, Reception& reception, DecodeStatus& status);
+
+    CodecSettings settings_;
+    std::unique_ptr<Demodulator> demodulator_;
+    std::map<const Mode*, Codec> codecs_;
+    std::vector<uint8_t> bits_;
+    Samples sent_;
+};
+
+} // namespace gr::ssbmd

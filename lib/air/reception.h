@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air/frame/payload.h"
+#include "air/waveform.h"
+
+namespace gr::ssbmd {
+
+/*! One thing that happened on the air. */
+struct Reception {
+    enum class Outcome {
+        good,
+        damaged,
+        truncated,      //!< damaged, and the input ended within it
+        unknown_format, //!< the header names a version or a mode that this receiver lacks
+        silence,        //!< no frame has followed the last one
+    };
+
+    Outcome outcome = Outcome::silence;
+    Acquisition acquisition;
+    int64_t first_sample = 0; //!< where the frame starts in the input
+    const Mode* mode = nullptr;
+    // The rest is set only with a mode, and the payload only for a good frame.
+    Demodulated demodulated; //!< its frequency counts from the signal's nominal centre
+    double snr_db = 0;       //!< the flat SNR that the frame's is worth to its mode
+    int iterations = 0;      //!< of all passes
+    int passes = 0;
+    Payload payload;
+};
+
+} // namespace gr::ssbmd

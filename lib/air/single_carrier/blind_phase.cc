@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/single_carrier/blind_phase.h"
+
+#include "support/decibel.h"
+
+#include <algorithm>
+
+namespace gr::ssbmd {
+
+void BlindPhase::set_noise_variance(double noise_variance) {
+    // Assuming less noise than a quarter of the way to a border would only trust outliers.
+    const double least = std::pow(constellation_.scale() / 4, 2) / constellation_.power();
+    const auto key =
+        static_cast<int>(std::lround(2 * to_db(std::clamp(noise_variance, least, 4.0))));
+    if (tables_.count(key) == 0)
+        tables_[key] = tabulate(constellation_.power() * from_db(key / 2.0));
+    table_ = &tables_[key];
+}
+
+BlindPhase::Table BlindPhase::tabulate(double variance) const {
+    const double sigma = std::sqrt(variance);
+    const double cell = sigma / 8;
+    const int half =
+        static_cast<int>((constellation_.point(constellation_.size() - 1) + 4 * sigma) / cell);
+    Table table{{}, static_cast<float>(1 / cell), 0};
+    double location_information = 0;
+    for (int index = -half; index < half; ++index) {
+        const double y = (index + 0.5) * cell;
+        double density = 1e-300;
+        double slope = 0;
+        for (int i = 0; i < constellation_.size(); ++i) {
+            const double distance = y - constellation_.point(i);
+            const double term =
+                constellation_.probability(i) * std::exp(-distance * distance / (2 * variance));
+            density += term;
+            slope += term * distance / variance;
+        }
+        table.slopes.push_back(static_cast<float>(slope / density));
+        location_information += slope / density * slope * cell / (sigma * std::sqrt(2 * M_PI));
+    }
+    // It is 0 for Gaussian symbols, which look the same at any phase.
+    table.information =
+        std::max(2 * (location_information * (constellation_.power() + variance) - 1), 1e-3);
+    return table;
+}
+
+BlindPhase::Measurement BlindPhase::measure(const Sample* symbols, int count) const {
+    const auto cells = static_cast<float>(table_->slopes.size());
+    const auto slope = [&](float y) {
+        return table_->slopes[static_cast<int>(
+            std::min(cells - 1, std::max(0.F, y * table_->cells_per_unit + cells / 2)))];
+    };
+    float score = 0;
+    for (int i = 0; i < count; ++i)
+        score += slope(symbols[i].imag()) * symbols[i].real() -
+                 slope(symbols[i].real()) * symbols[i].imag();
+    return {score, count * table_->information};
+}
+
+} // namespace gr::ssbmd

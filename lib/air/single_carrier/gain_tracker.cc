@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/single_carrier/gain_tracker.h"
+
+#include "air/single_carrier/frame_layout.h"
+
+#include <numeric>
+
+namespace gr::ssbmd {
+namespace {
+
+/*! Six standard deviations of the preamble's estimate at 0 dB, in cycles a symbol. */
+constexpr double kFrequencyUncertainty = 7e-4;
+/*! The opening's symbols are averaged in groups of this many. */
+constexpr size_t kGroup = 32;
+/*! The log-likelihood that a walk must gain over a constant. */
+constexpr double kPriceOfWalking = 2;
+// g[t] = g[t-1] + w[t]. The variances of w that are tried, relative to |g|^2, are a geometric
+// series.
+constexpr double kLeastProcessNoise = 3e-9;
+constexpr double kProcessNoiseRatio = 4;
+constexpr int kProcessNoiseTrials = 10;
+
+/*! How many known symbols make the point that starts with symbol \p i. */
+size_t size_at(size_t i) { return i < kOpeningSymbols ? kGroup : 1; }
+
+std::complex<double> unit_phasor(std::complex<double> value) {
+    return (value + 1e-30) / std::sqrt(power_of(value + 1e-30));
+}
+
+} // namespace
+
+const Samples& GainTracker::track(const Sample* symbols, const KnownSymbols& known) {
+    const size_t count = known.positions.size();
+    stripped_.resize(count);
+    for (size_t i = 0; i < count; ++i)
+        stripped_[i] = times(symbols[known.positions[i]], std::conj(known.values[i]));
+    frequency_ =
+        tone_search_.strongest(stripped_, known.positions, 0, kFrequencyUncertainty).frequency;
+
+    gains_.resize(count);
+    double squared_differences = 1e-12;
+    power_ = 1e-12;
+    for (size_t i = 0; i < count; ++i) {
+        gains_[i] = phasor(frequency_ * known.positions[i]);
+        stripped_[i] = times(stripped_[i], std::conj(gains_[i]));
+        squared_differences +=
+            i > 0 && i < kOpeningSymbols ? power_of(stripped_[i] - stripped_[i - 1]) : 0;
+        power_ += power_of(stripped_[i]) / static_cast<double>(count);
+    }
+    const double noise = squared_differences / (4 * (kOpeningSymbols - 1));
+    power_ = std::max(power_ - 2 * noise, power_ / 8);
+    points_.clear();
+    for (size_t i = 0; i < count; i += size_at(i)) {
+        const auto size = static_cast<double>(size_at(i));
+        const Value sum = std::accumulate(&stripped_[i], &stripped_[i] + size_at(i), Sample());
+        points_.push_back(
+            {known.positions[i + size_at(i) / 2], noise / size, sum / size, {}, 0, {}, {}});
+    }
+
+    smooth(2);
+    scale_gains([](Point& point) {
+        point.phase = unit_phasor(point.estimate);
+        point.sample = point.measured * std::conj(point.phase);
+        point.measured = point.sample.real();
+        return point.phase;
+    });
+    smooth(1);
+    scale_gains([](const Point& point) { return Value(std::max(point.estimate.real(), 1e-9)); });
+    return gains_;
+}
+
+void GainTracker::refine(const std::vector<BlindPhase::Measurement>& measurements) {
+    constexpr size_t first_pilot = kOpeningSymbols / kGroup;
+    const double amplitude = std::sqrt(power_);
+    for (size_t i = 0; i < points_.size(); ++i) {
+        Point& point = points_[i];
+        const auto [score, information] =
+            i < first_pilot ? BlindPhase::Measurement{} : measurements[i - first_pilot];
+        const double own_information = power_ / point.noise;
+        const double error = (own_information * point.sample.imag() / amplitude + score) /
+                             (own_information + information);
+        point.measured = amplitude * point.phase * Value(1, error);
+        point.noise = power_ / (own_information + information);
+    }
+    smooth(1);
+    scale_gains(
+        [](const Point& point) { return unit_phasor(point.estimate) * std::conj(point.phase); });
+}
+
+template <typename Factor>
+void GainTracker::scale_gains(const Factor& factor_of) {
+    size_t i = 0;
+    for (Point& point : points_) {
+        const Sample factor(factor_of(point));
+        for (const size_t end = i + size_at(i); i < end; ++i)
+            gains_[i] = times(gains_[i], factor);
+    }
+}
+
+/*! A Kalman filter for a walk of this variance a symbol. \return the log-likelihood */
+double GainTracker::filter(double process_noise, int dimensions) {
+    points_[0].estimate = points_[0].measured;
+    points_[0].variance = points_[0].noise;
+    double misfit = 0;
+    double log_spread = 0;
+    double spread = 1; // a product, to save logarithms
+    for (size_t i = 1; i < points_.size(); ++i) {
+        const Point& last = points_[i - 1];
+        Point& point = points_[i];
+        const double predicted = last.variance + process_noise * (point.time - last.time);
+        const double precision = 1 / (predicted + point.noise);
+        const Value innovation = point.measured - last.estimate;
+        point.estimate = last.estimate + predicted * precision * innovation;
+        point.variance = predicted * precision * point.noise;
+        misfit += power_of(innovation) * precision;
+        spread *= point.noise * precision;
+        if (spread < 1e-200 || i + 1 == points_.size()) {
+            log_spread -= std::log(spread);
+            spread = 1;
+        }
+    }
+    return -(misfit + dimensions * log_spread) / 2;
+}
+
+void GainTracker::smooth(int dimensions) {
+    double process_noise = 0;
+    double best = filter(0, dimensions) + kPriceOfWalking;
+    for (int i = 0; i < kProcessNoiseTrials; ++i) {
+        const double trial = kLeastProcessNoise * power_ * std::pow(kProcessNoiseRatio, i);
+        if (const double likelihood = filter(trial, dimensions); likelihood > best) {
+            best = likelihood;
+            process_noise = trial;
+        }
+    }
+    process_noise *=
+        dimensions; // of two dimensions only the phase walks, so the fit found half of it
+    filter(process_noise, dimensions);
+    for (size_t i = points_.size() - 1; i-- > 0;) {
+        Point& point = points_[i];
+        const Point& next = points_[i + 1];
+        point.estimate += point.variance /
+                          (point.variance + process_noise * (next.time - point.time)) *
+                          (next.estimate - point.estimate);
+    }
+}
+
+} // namespace gr::ssbmd

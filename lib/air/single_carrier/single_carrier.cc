@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/single_carrier/single_carrier.h"
+
+#include "air/single_carrier/opening_finder.h"
+#include "air/single_carrier/pulse_shaper.h"
+#include "air/single_carrier/staged_demodulator.h"
+
+namespace gr::ssbmd {
+namespace {
+
+/*! The silence behind a burst. It covers what a receiver awaits, and its tuner's delay. */
+constexpr int kClosingSymbols = 64;
+constexpr int kAwaitedSymbols = 44;
+
+class SingleCarrierShaper final : public FrameShaper {
+public:
+    SingleCarrierShaper(const Pulse& pulse, double centre) : shaper_(pulse, centre / pulse.sps) {}
+
+    void add_frame(const Header& header, const Mode& mode, const Samples& data, float level,
+                   float limit) override {
+        const FrameLayout layout(mode);
+        Sample* frame = shaper_.extend(layout.symbols());
+        write_known_symbols(header, layout, frame);
+        layout.place_data(data.data(), frame);
+        // The level scales symbols, not samples, so that a change spares the frame before.
+        std::for_each_n(as_floats(frame), 2 * layout.symbols(),
+                        [level](float& part) { part *= level; });
+        shaper_.set_limit(limit);
+    }
+
+    void add_tail() override {
+        const int count = shaper_.delay() + kClosingSymbols;
+        std::fill_n(shaper_.extend(count), count, 0);
+    }
+
+    size_t available() const override { return shaper_.available(); }
+    size_t read(Sample* out, size_t count) override { return shaper_.read(out, count); }
+    void clear() override { shaper_.clear(); }
+
+private:
+    PulseShaper shaper_;
+};
+
+class SingleCarrier final : public AirWaveform {
+public:
+    SingleCarrier(const Pulse& pulse, double centre) : pulse_(pulse), centre_(centre) {}
+
+    Geometry geometry() const override {
+        return {PreambleDetector::kScanSymbols, OpeningFinder::kAfter,
+                ThoroughDemodulator::margin(pulse_), pulse_.reach() + kAwaitedSymbols,
+                kHalfPreamble};
+    }
+    int frame_symbols(const Mode& mode) const override { return FrameLayout(mode).symbols(); }
+    std::unique_ptr<FrameFinder> make_finder() const override {
+        return std::make_unique<OpeningFinder>(pulse_, centre_);
+    }
+    std::unique_ptr<Demodulator> make_demodulator() const override {
+        return std::make_unique<StagedDemodulator>(pulse_);
+    }
+    std::unique_ptr<FrameShaper> make_shaper() const override {
+        return std::make_unique<SingleCarrierShaper>(pulse_, centre_);
+    }
+
+private:
+    Pulse pulse_;
+    double centre_;
+};
+
+} // namespace
+
+std::unique_ptr<AirWaveform> make_single_carrier(const Pulse& pulse, double centre) {
+    return std::make_unique<SingleCarrier>(pulse, centre);
+}
+
+} // namespace gr::ssbmd
