@@ -138,10 +138,10 @@ private:
                               reception.demodulated.symbols.size());
             const ChannelEstimate& channel = reception.demodulated.channel;
             const bool good = reception.outcome == Reception::Outcome::good;
-            // These failures say nothing of the channel. A predicted frame may be in another mode.
-            const bool excused =
-                !good && (reception.outcome == Reception::Outcome::truncated ||
-                          channel.limit == Limit::lost_samples || reception.acquisition.predicted);
+            // Such frames say nothing of the channel. A predicted one may be in another mode.
+            const bool excused = channel.limit == Limit::lost_samples ||
+                                 reception.outcome == Reception::Outcome::truncated ||
+                                 (reception.acquisition.predicted && !good);
             const Mode* advice =
                 excused ? advisor_.advice() : advisor_.advise(*reception.mode, channel.snr, good);
             if (advice != nullptr && *advice != *reception.mode)

@@ -81,3 +81,10 @@ def test_refusals(block, bad):
 def test_no_preamble_falls_between_two_scans():
     mode, sps = "pas-short-5.00", 2.0001
     assert len(receive(transmit(payload(3000, mode), mode, sps), sps).good) == 3000
+
+
+def test_a_step_in_dc_is_not_taken_for_an_image():
+    sps, centre = 40, 2 / 40
+    samples = with_noise(resampled(sps, centre), sps, 34)
+    samples += 2 * np.exp(-2j * np.pi * centre * np.arange(len(samples))) + 4
+    assert receive(np.pad(samples, (300000, 0)), sps, offset=centre).data == DATA

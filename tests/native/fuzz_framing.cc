@@ -3,6 +3,7 @@
 // The header's decoder on any symbols, and payloads with any fields under a good CRC.
 
 #include "air/frame/packets.h"
+#include "air/single_carrier/opening.h"
 #include "check.h"
 #include "fec/crc.h"
 #include "support/bits.h"

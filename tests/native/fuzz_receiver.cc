@@ -11,9 +11,9 @@ using namespace gr::ssbmd;
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     static const Pulse pulse(2, kDefaultRolloff);
     static const Payload sent{Payload::Kind::stream, true, 1, 2, random_bytes(50)};
-    static AirReceiver receiver(pulse, 0, {}, {3}, 1);
+    static AirReceiver receiver(make_single_carrier, pulse, 0, {}, {3}, 1);
     static const Samples frame = [] {
-        Modulator modulator("pas-short-5.00", pulse, 0, kDefaultLevel);
+        Modulator modulator("pas-short-5.00", *make_single_carrier(pulse, 0), kDefaultLevel);
         modulator.add_frame(sent);
         modulator.add_tail(0);
         Samples samples(modulator.available());
@@ -46,9 +46,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
         check(reception->outcome != Reception::Outcome::good ||
                   reception->payload.data == sent.data,
               "good data is right");
-        check(reception->mode == nullptr ||
-                  std::isfinite(reception->channel.noise_variance + reception->channel.frequency +
-                                reception->channel.clock_offset),
+        const ChannelEstimate& channel = reception->demodulated.channel;
+        check(reception->mode == nullptr || std::isfinite(reception->snr_db + channel.frequency +
+                                                          channel.clock_offset + channel.power),
               "the statistics are finite");
     }
     return 0;

@@ -3,6 +3,7 @@
 
 #include "air/air_receiver.h"
 #include "air/modulator.h"
+#include "air/single_carrier/single_carrier.h"
 #include "check.h"
 
 namespace gr::ssbmd {
@@ -11,8 +12,8 @@ namespace gr::ssbmd {
 class RadioLink {
 public:
     explicit RadioLink(int threads)
-        : modulator_(Mode(), Pulse(2, kDefaultRolloff), 0, kDefaultLevel),
-          receiver_(Pulse(2, kDefaultRolloff), 0, {}, {}, threads) {
+        : modulator_(Mode(), *make_single_carrier(Pulse(2, kDefaultRolloff), 0), kDefaultLevel),
+          receiver_(make_single_carrier, Pulse(2, kDefaultRolloff), 0, {}, {}, threads) {
         payload_.kind = Payload::Kind::stream;
         payload_.data = random_bytes(100);
     }

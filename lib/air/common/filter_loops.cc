@@ -42,6 +42,25 @@ void sum_taps(const Sample* in, const std::vector<Tap>& taps, int count, Sample*
     }
 }
 
+// The compiler vectorises these two, for each instruction set.
+void multiply_all(Sample* HWY_RESTRICT samples, Sample first, const Sample* HWY_RESTRICT factors,
+                  int count) {
+    for (int i = 0; i < count; ++i)
+        samples[i] = times(samples[i], times(first, factors[i]));
+}
+
+void map_all(const Sample* HWY_RESTRICT in, const AffineMap map, int count,
+             Sample* HWY_RESTRICT out) {
+    const float* from = as_floats(in);
+    float* to = as_floats(out);
+    for (ptrdiff_t i = 0; i < ptrdiff_t{2} * count; i += 2) {
+        const float real = from[i] - map.shift.real();
+        const float imaginary = from[i + 1] - map.shift.imag();
+        to[i] = map.matrix[0][0] * real + map.matrix[0][1] * imaginary;
+        to[i + 1] = map.matrix[1][0] * real + map.matrix[1][1] * imaginary;
+    }
+}
+
 void apply_bank(const Sample* in, const FilterBank& bank, double start, double step, int count,
                 Sample* out) {
     constexpr int kFloats = 2 * FilterBank::kTapMultiple;
@@ -85,7 +104,17 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ssbmd {
 
 HWY_EXPORT(sum_taps);
+HWY_EXPORT(multiply_all);
+HWY_EXPORT(map_all);
 HWY_EXPORT(apply_bank);
+
+void multiply(Sample* samples, Sample first, const Sample* factors, int count) {
+    HWY_DYNAMIC_DISPATCH(multiply_all)(samples, first, factors, count);
+}
+
+void apply_affine(const Sample* in, const AffineMap& map, int count, Sample* out) {
+    HWY_DYNAMIC_DISPATCH(map_all)(in, map, count, out);
+}
 
 void weighted_sum(const Sample* in, const std::vector<Tap>& taps, int count, Sample* out) {
     HWY_DYNAMIC_DISPATCH(sum_taps)(in, taps, count, out);

@@ -13,6 +13,16 @@ struct Tap {
 /*! out[i] is the sum of weight * in[i + offset] over the taps. */
 void weighted_sum(const Sample* in, const std::vector<Tap>& taps, int count, Sample* out);
 
+/*! samples[i] *= first * factors[i] */
+void multiply(Sample* samples, Sample first, const Sample* factors, int count);
+
+/*! out = matrix * (in - shift), on I and Q as a vector. It undoes DC, IQ imbalance and gain. */
+struct AffineMap {
+    Sample shift;
+    float matrix[2][2];
+};
+void apply_affine(const Sample* in, const AffineMap& map, int count, Sample* out);
+
 /*! Rows of real taps, each twice (for I and Q), for times between two samples. */
 struct FilterBank {
     static constexpr int kTapMultiple = 8;

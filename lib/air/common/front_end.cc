@@ -5,6 +5,8 @@
 
 #include <volk/volk.h>
 
+#include <utility>
+
 namespace gr::ssbmd {
 namespace {
 
@@ -13,6 +15,12 @@ constexpr double kSignificance = 9;
 constexpr int kChunkSymbols = 128;
 
 } // namespace
+
+AffineMap without_image(Sample image, Sample dc, float i_gain, float q_gain) {
+    return {dc,
+            {{i_gain * (1 - image.real()), -i_gain * image.imag()},
+             {-q_gain * image.imag(), q_gain * (1 + image.real())}}};
+}
 
 void Moments::add(const Sample* samples, size_t count) {
     const auto size = static_cast<unsigned>(count);
@@ -26,6 +34,14 @@ void Moments::add(const Sample* samples, size_t count) {
     squares_ += sums[2];
     calls_ += 1;
     squared_energies_ += std::pow(sums[1].real(), 2);
+}
+
+void Moments::add_centred(const Sample* samples, size_t count) {
+    const std::complex<double> earlier = sum_;
+    add(samples, count);
+    const std::complex<double> sum = std::exchange(sum_, earlier) - earlier;
+    energy_ -= power_of(sum) / static_cast<double>(count);
+    squares_ -= sum * sum / static_cast<double>(count);
 }
 
 void Moments::fade(double factor) {
@@ -63,11 +79,7 @@ double correct_front_end(const Stretch& in, double origin, double sps, const Car
     const auto gain = static_cast<float>(1 / std::sqrt(power));
     const float q_gain = carrier.inverted ? -gain : gain;
     out.resize(in.size);
-    std::transform(in.samples, in.samples + in.size, out.begin(), [=](Sample sample) {
-        const Sample centred = sample - dc;
-        const Sample balanced = centred - times(image, std::conj(centred));
-        return Sample(gain * balanced.real(), q_gain * balanced.imag());
-    });
+    apply_affine(in.samples, without_image(image, dc, gain, q_gain), in.size, out.data());
     const double shift = -carrier.frequency / sps;
     Oscillator(shift, -shift * origin).mix(out.data(), out.size());
     return power;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air/common/sample.h"
+#include "air/common/filter_loops.h"
 
 namespace gr::ssbmd {
 
@@ -16,6 +16,8 @@ struct Carrier {
 class Moments {
 public:
     void add(const Sample* samples, size_t count);
+    /*! The same for the samples less their own mean, so that a DC offset may change. */
+    void add_centred(const Sample* samples, size_t count);
     /*! Weighs all samples so far by \p factor. */
     void fade(double factor);
 
@@ -35,6 +37,9 @@ private:
     double squared_energies_ = 0;
     std::complex<double> squares_;
 };
+
+/*! The map to (x - image * conj(x)) of x = y - dc, with a gain for I and for Q. */
+AffineMap without_image(Sample image, Sample dc, float i_gain, float q_gain);
 
 /*! Samples of which only those from `first` on, `count` of them, take part in estimates. */
 struct Stretch {

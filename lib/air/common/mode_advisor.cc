@@ -52,12 +52,14 @@ ModeAdvisor::ModeAdvisor(double margin_db, double hysteresis_db)
               [](const Rung& a, const Rung& b) { return a.mode.rate() < b.mode.rate(); });
 }
 
-void ModeAdvisor::Rung::take(double snr_db, bool tracks) {
+void ModeAdvisor::Rung::take(double snr_db) {
     const double change = snr_db - tracked_db;
-    if (recent_db.empty() || std::abs(change) > kLargestAveragedChangeDb)
-        tracked_db += tracks ? change : 0;
-    else
+    if (recent_db.empty() || change > kLargestAveragedChangeDb)
+        tracked_db = snr_db;
+    else if (change >= -kLargestAveragedChangeDb)
         tracked_db += kTrackingGain * change;
+    else // a large fall counts from its second frame on
+        tracked_db = std::min(tracked_db, std::max(snr_db, recent_db.back()));
     if (recent_db.size() == kRecentFrames)
         recent_db.pop_front();
     recent_db.push_back(snr_db);
@@ -104,12 +106,11 @@ void ModeAdvisor::learn(const Mode& mode, double snr_db, bool decoded) {
 }
 
 const Mode* ModeAdvisor::advise(const Mode& mode, const SnrProfile& snr, bool decoded) {
-    const bool lone_failure = std::exchange(last_decoded_, decoded) && !decoded;
     learn(mode, snr.effective_db(symbol_entropy(mode)), decoded);
     const double current_rate = advice_ == nullptr ? mode.rate() : advice_->rate();
     advice_ = nullptr;
     for (Rung& rung : ladder_) {
-        rung.take(snr.effective_db(symbol_entropy(rung.mode)), !lone_failure);
+        rung.take(snr.effective_db(symbol_entropy(rung.mode)));
         if (rung.mode.code().n() != mode.code().n())
             continue;
         const double needed_db = threshold_of(rung.mode) + margin_db_ + penalty_db_ +

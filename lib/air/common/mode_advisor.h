@@ -16,7 +16,7 @@ double symbol_entropy(const Mode& mode);
  *
  * On a steady channel it follows the SNR. On one that varies from frame to frame it takes what
  * nearly all frames reach. Frames that fail although their SNR suffices teach it a penalty. One
- * failed frame alone changes nothing.
+ * bad frame alone changes nothing.
  */
 class ModeAdvisor {
 public:
@@ -26,7 +26,7 @@ public:
      */
     ModeAdvisor(double margin_db, double hysteresis_db);
 
-    /*! Takes a frame in \p mode. \return a preset with the same code length */
+    /*! Takes a frame in \p mode. \return a preset of its family and code length */
     const Mode* advise(const Mode& mode, const SnrProfile& snr, bool decoded);
     /*! Null before the first frame. */
     const Mode* advice() const { return advice_; }
@@ -38,7 +38,7 @@ private:
         double tracked_db = 0;
         std::deque<double> recent_db;
 
-        void take(double snr_db, bool tracks);
+        void take(double snr_db);
         double dependable_db() const;
     };
 
@@ -48,7 +48,6 @@ private:
     double hysteresis_db_;
     std::vector<Rung> ladder_;
     const Mode* advice_ = nullptr;
-    bool last_decoded_ = false;
     int frames_since_surprise_;
     double penalty_db_ = 0;
     int penalty_frames_left_ = 0;

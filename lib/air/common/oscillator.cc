@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/oscillator.h"
 
+#include "air/common/filter_loops.h"
+
 namespace gr::ssbmd {
 
 void Oscillator::mix(Sample* samples, size_t count) {
@@ -8,10 +10,7 @@ void Oscillator::mix(Sample* samples, size_t count) {
         return;
     for (size_t start = 0; start < count; start += kChunk) {
         const auto size = static_cast<int>(std::min<size_t>(kChunk, count - start));
-        const Sample first = phasor(phase_);
-        Sample* chunk = samples + start;
-        for (int i = 0; i < size; ++i)
-            chunk[i] = times(chunk[i], times(first, within_[i]));
+        multiply(samples + start, phasor(phase_), within_.data(), size);
         phase_ += frequency_ * size;
         phase_ -= std::floor(phase_);
     }

@@ -79,7 +79,7 @@ void Tuner::decimate_blocks(Fifo<Sample>& out) {
 
 void Tuner::move_to_centre(Sample* block, size_t count) {
     moments_.fade(1 - 1 / kImbalanceMemory);
-    moments_.add(block, count);
+    moments_.add_centred(block, count);
     // A wrong estimate does no harm here: it only adds a trace of the mirrored band.
     const Sample image = moments_.image(kImbalanceMemory * static_cast<double>(count));
     for (size_t i = 0; i < count; ++i)

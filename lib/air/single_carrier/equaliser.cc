@@ -17,6 +17,8 @@ static_assert(kPad >= EchoEstimator::kReach / 2 + 16);
 constexpr int kBlock = 16; // symbols
 /*! A block with this many times the usual power is a burst, which the filter would smear. */
 constexpr float kBurstPower = 5;
+/*! An opening with more noise than this share of the signal needs help from the pilots. */
+constexpr double kClearOpening = 0.25;
 constexpr float kLeastPulseBin = 0.01F;
 /*! Neighbouring frames are never known, so the filter does not rely on the symbols beyond this. */
 constexpr double kLeastVarianceOverNoise = 0.3;
@@ -57,7 +59,8 @@ void Equaliser::equalise(const Oversampled& frame, const Samples& gains, const R
     load(frame, gains, reference);
     tame_bursts();
     forward_fft(received_, received_bins_);
-    for (int bin = 0; bin < 2 * size_; ++bin) // out there is only what cutting the frame out has made
+    for (int bin = 0; bin < 2 * size_;
+         ++bin) // out there is only what cutting the frame out has made
         received_bins_[bin] *= pulse_bins_[bin] > 0 ? 1.F : 0.F;
     forward_fft(sent_, sent_bins_);
     estimate_echoes();
@@ -121,10 +124,18 @@ void Equaliser::tame_bursts() {
     }
 }
 
+bool Equaliser::opening_is_tamed() const {
+    const auto first = tamed_.begin() + kPad / kBlock;
+    return std::count(first, first + kOpeningSymbols / kBlock, true) > 0;
+}
+
 void Equaliser::estimate_echoes() {
     if (is_first_) {
         fit_opening();
-        return;
+        if (echoes_.noise_variance() < kClearOpening * reference_variance_ && !opening_is_tamed())
+            return;
+        density_.assign(size_,
+                        static_cast<float>(2 * reference_variance_)); // then the pilots count too
     }
     // Least squares over all bins, weighted by 1 / D. A received bin is 2 P C S, for the paths C.
     EchoEstimator::DataEquations data{};

@@ -21,8 +21,8 @@ public:
     explicit Equaliser(const Pulse& pulse);
 
     /*!
-     * Starts a frame whose gain is not known yet. If its opening shows echoes, it removes them, so that the
-     * pilots become clear enough to track.
+     * Starts a frame whose gain is not known yet. If its opening shows echoes, it removes them, so
+     * that the pilots become clear enough to track.
      */
     void start(const Oversampled& frame, const Reference& reference, Samples& symbols);
     /*!
@@ -42,6 +42,7 @@ private:
     void fit_opening();
     void load(const Oversampled& frame, const Samples& gains, const Reference& reference);
     void tame_bursts();
+    bool opening_is_tamed() const;
     void estimate_echoes();
     void combine();
     void estimate_density(double noise_variance);

@@ -19,6 +19,8 @@ constexpr double kPriceOfWalking = 2;
 constexpr double kLeastProcessNoise = 3e-9;
 constexpr double kProcessNoiseRatio = 4;
 constexpr int kProcessNoiseTrials = 10;
+/*! The trials end once the log-likelihood has fallen this far below its best. */
+constexpr double kPastThePeak = kPriceOfWalking + 2;
 
 /*! How many known symbols make the point that starts with symbol \p i. */
 size_t size_at(size_t i) { return i < kOpeningSymbols ? kGroup : 1; }
@@ -125,15 +127,18 @@ double GainTracker::filter(double process_noise, int dimensions) {
 void GainTracker::smooth(int dimensions) {
     double process_noise = 0;
     double best = filter(0, dimensions) + kPriceOfWalking;
-    for (int i = 0; i < kProcessNoiseTrials; ++i) {
-        const double trial = kLeastProcessNoise * power_ * std::pow(kProcessNoiseRatio, i);
-        if (const double likelihood = filter(trial, dimensions); likelihood > best) {
+    double trial = kLeastProcessNoise * power_;
+    for (int i = 0; i < kProcessNoiseTrials; ++i, trial *= kProcessNoiseRatio) {
+        const double likelihood = filter(trial, dimensions);
+        if (likelihood < best - kPastThePeak)
+            break;
+        if (likelihood > best) {
             best = likelihood;
             process_noise = trial;
         }
     }
-    process_noise *=
-        dimensions; // of two dimensions only the phase walks, so the fit found half of it
+    // Of two dimensions only the phase walks, so the fit found half of it.
+    process_noise *= dimensions;
     filter(process_noise, dimensions);
     for (size_t i = points_.size() - 1; i-- > 0;) {
         Point& point = points_[i];

@@ -143,9 +143,13 @@ void StagedDemodulator::measure_thorough(const Samples& sent, ChannelEstimate& c
     for (float& snr : channel.snr.snrs)
         snr = std::min<float>(snr / static_cast<float>(ratio), 1 / kLeastNoise);
     LossBudget losses = thorough_.losses();
-    analyse_residual(symbols.data(), sent.data(), static_cast<int>(sent.size()), errors_)
-        .add_to(losses);
-    channel.limit = losses.worst();
+    const Residual residual =
+        analyse_residual(symbols.data(), sent.data(), static_cast<int>(sent.size()), errors_);
+    residual.add_to(losses);
+    if (losses.worst() ==
+        Limit::noise) // then what is left may be interference too weak to be found blindly
+        losses.raise(Limit::interference, residual.removable_db());
+    channel.limit = thorough_.has_slipped() ? Limit::lost_samples : losses.worst();
 }
 
 } // namespace gr::ssbmd

@@ -39,6 +39,7 @@ def _status(statistics: dict[str, Any], file: ReceivedFile) -> str:
     link = "searching"
     if statistics["locked"] and "mode" in statistics:
         link = "{mode} {snr_db:.1f} dB, offset {frequency_offset:+.2%}".format(**statistics)
+        link += f", limited by {statistics['limit']}"
     return f"{link}, {_counts(statistics)}, {file.received_bytes} bytes"
 
 
@@ -188,6 +189,12 @@ def _report(modem: modem_rx, file: ReceivedFile, source: _Input, finished: bool)
         common.say(f"left out {file.foreign_bytes} bytes of PDUs or of other transmissions")
     if file.complete:
         return 0
+    if (
+        statistics["frames_bad"]
+        and statistics.get("limit", "noise") != "noise"
+        and not statistics["truncated"]
+    ):
+        common.say(f"the last frame was limited by {statistics['limit']}")
     truncated = (
         recording_ended and file.size is None and (statistics["truncated"] or statistics["ok"])
     )

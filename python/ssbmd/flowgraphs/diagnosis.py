@@ -75,6 +75,8 @@ def likely_cause(statistics: dict[str, Any], modes: list[Mode]) -> str:
         next((mode for mode in modes if mode.name == name), None) or Mode.preset(name)
     ).threshold_db
     needs = f"; it needs {threshold:.1f} dB" if threshold is not None else ""
+    if statistics.get("limit", "noise") != "noise":
+        needs += f", and the likely limit is {statistics['limit']}"
     return (
         f"frames in mode {name} were found at an SNR of {statistics['snr_db']:.1f} dB, but none "
         f"decoded{needs}"
