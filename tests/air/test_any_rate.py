@@ -85,6 +85,6 @@ def test_no_preamble_falls_between_two_scans():
 
 def test_a_step_in_dc_is_not_taken_for_an_image():
     sps, centre = 40, 2 / 40
-    samples = with_noise(resampled(sps, centre), sps, 34)
+    samples = with_noise(np.pad(resampled(sps, centre), (200000, 0)), sps, 34)
     samples += 2 * np.exp(-2j * np.pi * centre * np.arange(len(samples))) + 4
     assert receive(np.pad(samples, (300000, 0)), sps, offset=centre).data == DATA
