@@ -45,7 +45,7 @@ bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& sta
     reception.iterations += status.iterations;
     ++reception.passes;
     // The CRC has the last word: a frame with only parity bits wrong is good.
-    return status.doubts <= kMaxDoubtsForOuterCode &&
+    return status.unsatisfied_checks + status.erasures <= kMaxDoubtsForOuterCode &&
            read_payload(codec.mode(), reception.acquisition.header, bits_.data(),
                         reception.payload);
 }

@@ -9,12 +9,14 @@ namespace {
 
 constexpr int kRoundsWithoutDecoder = 2;
 constexpr int kMaxRounds = 12;
-/*! The rounds end after this many that have not lowered the decoder's doubts by this factor. */
+/*! The rounds end after this many that have not lowered the unsatisfied checks by this factor. */
 constexpr int kMaxIdleRounds = 3;
 constexpr double kProgress = 0.97;
 // How far below its threshold a frame is given up: in plain noise, and after the thorough estimate.
 constexpr double kPlainShortfallDb = 1;
 constexpr double kThoroughShortfallDb = 3;
+/*! This far above its threshold, a frame goes to the decoder after the first round. */
+constexpr double kEasySurplusDb = 0.4;
 /*! A frame that has decoded is measured thoroughly if that could find it this much better. */
 constexpr double kRemovableDb = 0.8;
 /*! No mode needs more. */
@@ -36,63 +38,70 @@ bool StagedDemodulator::demodulate(const FrameSamples& frame, Codec& codec, Demo
         quick_.demodulate(frame, codec.mode(), out);
         return true;
     }
-    if (!start_thorough(out))
-        return false;
-    improve_without_decoder(out);
-    return true;
+    return start_thorough(out);
 }
 
 bool StagedDemodulator::start_thorough(Demodulated& out) {
     is_thorough_ = true;
+    has_used_the_data_ = false;
     rounds_ = idle_rounds_ = 0;
-    least_doubts_ = INT32_MAX;
+    least_unsatisfied_ = INT32_MAX;
     if (!thorough_.start(*frame_, codec_->mode(), out))
         return false;
     first_round_ = out;
+    if (const double surplus = surplus_db(out);
+        surplus < kEasySurplusDb && surplus > -kThoroughShortfallDb)
+        improve_without_decoder(out);
     return true;
 }
 
 void StagedDemodulator::improve_without_decoder(Demodulated& out) {
+    has_used_the_data_ = true;
     for (int round = 0; round < kRoundsWithoutDecoder; ++round)
         thorough_.improve(*codec_, false, out);
 }
 
 bool StagedDemodulator::try_again(const DecodeStatus& failure, Demodulated& out) {
-    if (!is_thorough_) {
+    const bool is_first = !is_thorough_;
+    if (is_first) {
         out.channel.limit = Limit::noise;
         if (is_plain_and_hopeless(out))
             return false;
         start_thorough(out);
-        if (!is_hopeless(out, kThoroughShortfallDb)) {
-            improve_without_decoder(out);
-            return true;
-        }
-    } else {
-        idle_rounds_ = failure.doubts < kProgress * least_doubts_ ? 0 : idle_rounds_ + 1;
-        least_doubts_ = std::min(least_doubts_, failure.doubts);
-        // With no doubts, the decoder has a codeword that the CRC refuses.
-        if (failure.doubts > 0 && idle_rounds_ < kMaxIdleRounds && rounds_++ < kMaxRounds &&
-            !is_hopeless(out, kThoroughShortfallDb)) {
-            thorough_.improve(*codec_, true, out);
-            return true;
-        }
     }
+    if (surplus_db(out) > -kThoroughShortfallDb && (is_first || improve(failure, out)))
+        return true;
     if (thorough_.has_slipped())
         out.channel.limit = Limit::lost_samples;
     return false;
 }
 
-bool StagedDemodulator::is_hopeless(const Demodulated& out, double shortfall_db) const {
+bool StagedDemodulator::improve(const DecodeStatus& failure, Demodulated& out) {
+    if (!has_used_the_data_) {
+        improve_without_decoder(out);
+        return true;
+    }
+    const int unsatisfied = failure.unsatisfied_checks + failure.erasures;
+    idle_rounds_ = unsatisfied < kProgress * least_unsatisfied_ ? 0 : idle_rounds_ + 1;
+    least_unsatisfied_ = std::min(least_unsatisfied_, unsatisfied);
+    // With no check unsatisfied, the decoder has a codeword that the CRC refuses.
+    if (unsatisfied == 0 || idle_rounds_ == kMaxIdleRounds || rounds_++ == kMaxRounds)
+        return false;
+    thorough_.improve(*codec_, true, out);
+    return true;
+}
+
+double StagedDemodulator::surplus_db(const Demodulated& out) const {
     const Mode& mode = codec_->mode();
     constexpr double kUsualGapDb = 0.5;
     const double shannon_db = to_db(std::exp2(2 * mode.rate()) - 1);
-    return out.channel.snr.effective_db(symbol_entropy(mode)) <
-           mode.spec().threshold_db.value_or(shannon_db + kUsualGapDb) - shortfall_db;
+    return out.channel.snr.effective_db(symbol_entropy(mode)) -
+           mode.spec().threshold_db.value_or(shannon_db + kUsualGapDb);
 }
 
 /*! Whether the known symbols show nothing but steady white noise, and too much of it. */
 bool StagedDemodulator::is_plain_and_hopeless(const Demodulated& out) {
-    if (!is_hopeless(out, kPlainShortfallDb) || quick_.echo_power() > 0)
+    if (surplus_db(out) > -kPlainShortfallDb || quick_.echo_power() > 0)
         return false;
     const Samples& received = quick_.received_known();
     const Samples& sent = quick_.known().values;

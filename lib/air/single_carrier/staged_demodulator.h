@@ -22,7 +22,8 @@ public:
 private:
     bool start_thorough(Demodulated& out);
     bool is_plain_and_hopeless(const Demodulated& out);
-    bool is_hopeless(const Demodulated& out, double shortfall_db) const;
+    double surplus_db(const Demodulated& out) const;
+    bool improve(const DecodeStatus& failure, Demodulated& out);
     void improve_without_decoder(Demodulated& out);
     void measure_thorough(const Samples& sent, ChannelEstimate& channel);
 
@@ -31,9 +32,10 @@ private:
     const FrameSamples* frame_ = nullptr;
     Codec* codec_ = nullptr;
     bool is_thorough_ = false;
+    bool has_used_the_data_ = false;
     int rounds_ = 0; // with the decoder
     int idle_rounds_ = 0;
-    int least_doubts_ = 0;
+    int least_unsatisfied_ = 0;
     Demodulated first_round_;
     Samples errors_;
 };

@@ -44,7 +44,8 @@ TimingEstimator::TimingEstimator(const Pulse& pulse)
 void TimingEstimator::filter_edges(const Sample* samples, double origin, int symbols) {
     const int per_segment = kSegmentSymbols / stride_;
     times_.clear();
-    for (int time = pulse_.reach(); time + kSegmentSymbols + pulse_.reach() <= symbols; time += per_segment * stride_)
+    for (int time = pulse_.reach(); time + kSegmentSymbols + pulse_.reach() <= symbols;
+         time += per_segment * stride_)
         times_.push_back(time + (per_segment - 1) * stride_ / 2);
     const int count = per_segment * static_cast<int>(times_.size());
     const double first = origin + pulse_.reach() * pulse_.sps;
@@ -70,12 +71,15 @@ void TimingEstimator::correlate_edges(int lag, bool normalised) {
         const int length = std::min(start + per_segment, count - lag) - first;
         const Sample* lower = &lower_edge_[first + lag];
         const Sample* upper = &upper_edge_[first];
-        const float size = normalised ? std::sqrt(energy_of(lower, length)) * std::sqrt(energy_of(upper, length)) : 1;
+        const float size =
+            normalised ? std::sqrt(energy_of(lower, length)) * std::sqrt(energy_of(upper, length))
+                       : 1;
         sums_.push_back(correlation(lower, upper, length) / (size + 1e-30F));
     }
 }
 
-TimingEstimator::Clock TimingEstimator::clock_for(double start, double drift, std::optional<Sample> sum) const {
+TimingEstimator::Clock TimingEstimator::clock_for(double start, double drift,
+                                                  std::optional<Sample> sum) const {
     const double origin = std::round(start);
     drift = std::clamp(drift, -kMaxClockOffset, kMaxClockOffset);
     double delay = (start - origin) / pulse_.sps - drift * kOpeningSymbols / 2;
@@ -91,7 +95,8 @@ TimingEstimator::Clock TimingEstimator::estimate(const Sample* samples, double s
     return clock_for(start, tone.frequency, tone.sum);
 }
 
-TimingEstimator::Clock TimingEstimator::estimate_robustly(const Sample* samples, double start, int symbols) {
+TimingEstimator::Clock TimingEstimator::estimate_robustly(const Sample* samples, double start,
+                                                          int symbols) {
     filter_edges(samples, std::round(start), symbols);
     const int lags = std::min(kLongestEcho / stride_, kSegmentSymbols / stride_ / 2);
     std::vector<ToneSearch::Tone> tones;
@@ -99,7 +104,9 @@ TimingEstimator::Clock TimingEstimator::estimate_robustly(const Sample* samples,
         correlate_edges(lag, true);
         tones.push_back(tone_search_.strongest(sums_, times_, 0, kMaxClockOffset));
     }
-    const auto by_power = [](const auto& a, const auto& b) { return power_of(a.sum) < power_of(b.sum); };
+    const auto by_power = [](const auto& a, const auto& b) {
+        return power_of(a.sum) < power_of(b.sum);
+    };
     const auto best = *std::max_element(tones.begin(), tones.end(), by_power);
     // The delays that show the same drift are averaged by their power.
     double drift = 0;
@@ -114,7 +121,8 @@ TimingEstimator::Clock TimingEstimator::estimate_robustly(const Sample* samples,
     Sample sum;
     for (size_t i = 0; i < sums_.size(); ++i)
         sum += times(sums_[i], phasor(-drift * times_[i]));
-    // Under strong echoes the edges' phase is of no one path, and the preamble's time is the better.
+    // Under strong echoes the edges' phase is of no one path, and the preamble's time is the
+    // better.
     double all = 0;
     for (const auto& tone : tones)
         all += power_of(tone.sum);

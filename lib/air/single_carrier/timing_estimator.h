@@ -31,8 +31,8 @@ public:
     /*! \param start the first symbol's time, good to half a symbol: it resolves the phase */
     Clock estimate(const Sample* samples, double start, int symbols);
     /*!
-     * The same under bursts, as all parts of the frame count alike, and under echoes, which can cancel the
-     * edges' correlation at one delay but not at all.
+     * The same under bursts, as all parts of the frame count alike, and under echoes, which can
+     * cancel the edges' correlation at one delay but not at all.
      */
     Clock estimate_robustly(const Sample* samples, double start, int symbols);
     /*! Whether the last robustly estimated clock leapt, as it does when samples are lost. */
