@@ -153,7 +153,7 @@ void ThoroughDemodulator::guess_noise() {
         curvatures[run] = power_of(pilot(middle - 1) - 2.F * pilot(middle) + pilot(middle + 1)) / 6;
     }
     std::vector<float> sorted = curvatures;
-    usual_noise_ = std::max<float>(median_of(sorted) / M_LN2, 10 * kLeastNoise);
+    usual_noise_ = static_cast<float>(std::max(median_of(sorted) / M_LN2, 10 * kLeastNoise));
 
     noise_.assign(symbols_.size(), usual_noise_);
     for (int run = 0; run < runs; ++run) {
@@ -241,7 +241,8 @@ void ThoroughDemodulator::write(Demodulated& out) {
         const bool usable = variance < kMostNoise;
         work_[t] =
             usable ? times(symbols_[t], std::conj(channel.gains[t])) * inverse_power : Sample();
-        variances_[t] = usable ? std::max<float>(variance, kLeastNoise) : kMostNoise;
+        variances_[t] =
+            usable ? std::max<float>(variance, kLeastNoise) : static_cast<float>(kMostNoise);
     }
     out.symbols.resize(layout_->data_symbols);
     data_variances_.resize(layout_->data_symbols);
