@@ -10,7 +10,7 @@ namespace {
 constexpr int kRoundsWithoutDecoder = 2;
 constexpr int kMaxRounds = 12;
 /*! The rounds end after this many that have not lowered the unsatisfied checks by this factor. */
-constexpr int kMaxIdleRounds = 3;
+constexpr int kMaxIdleRounds = 5;
 constexpr double kProgress = 0.97;
 // How far below its threshold a frame is given up: in plain noise, and after the thorough estimate.
 constexpr double kPlainShortfallDb = 1;
