@@ -81,9 +81,10 @@ void TimingEstimator::correlate_edges(int lag, bool normalised) {
 TimingEstimator::Clock TimingEstimator::clock_for(double start, double drift,
                                                   std::optional<Sample> sum) const {
     const double origin = std::round(start);
-    drift = std::clamp(drift, -kMaxClockOffset, kMaxClockOffset);
+    // The clock decides which samples are read, so no overflow in the sums may reach it.
+    drift = std::isfinite(drift) ? std::clamp(drift, -kMaxClockOffset, kMaxClockOffset) : 0;
     double delay = (start - origin) / pulse_.sps - drift * kOpeningSymbols / 2;
-    if (sum)
+    if (sum && std::isfinite(cycles_of(*sum)))
         delay += std::remainder(cycles_of(*sum) - delay, 1);
     return {origin + pulse_.sps * delay / (1 - drift), pulse_.sps / (1 - drift)};
 }
