@@ -13,7 +13,7 @@ using Polynomial = std::array<int, 2 * kMaxErrors + 1>; // lowest power first
 const GaloisField& field_for(const LdpcCode& inner) {
     static const GaloisField normal(0x1002D);     // x^16 + x^5 + x^3 + x^2 + 1
     static const GaloisField short_frame(0x402B); // x^14 + x^5 + x^3 + x + 1
-    return inner.n() == 64800 ? normal : short_frame;
+    return inner.n() == LdpcCode::kNormalLength ? normal : short_frame;
 }
 
 int correctable_errors(const std::string& name) {

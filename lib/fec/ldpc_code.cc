@@ -1,8 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ssbmd/kernels/ldpc_code.h>
 
+#include "fec/address_table.h"
 #include "support/embedded_file.h"
 #include "support/require.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+#include <utility>
 
 namespace gr::ssbmd {
 namespace {
@@ -11,24 +19,80 @@ constexpr EmbeddedFile kTables[] = {
 #include "ldpc_tables.inc"
 };
 
+const char* built_in_table(const std::string& name) {
+    return embedded_text(kTables, lower_case(name));
+}
+
+/*! Of a file that is too large, only enough to tell that. */
+std::string find_table(const std::string& name_or_path) {
+    if (const char* table = built_in_table(name_or_path))
+        return table;
+    std::error_code error;
+    const auto status = std::filesystem::status(name_or_path, error);
+    if (status.type() == std::filesystem::file_type::not_found)
+        refuse("unknown code '", name_or_path, "', and no file has that path; the codes are ",
+               listed(LdpcCode::names()));
+    // Opening a named pipe would wait for a writer.
+    require(std::filesystem::is_regular_file(status), "cannot read the table ", name_or_path, ": ",
+            error ? error.message() : "it is not a regular file");
+    std::ifstream file(name_or_path, std::ios::binary);
+    std::string content(LdpcCode::kMaxTableBytes + 1, '\0');
+    file.read(content.data(), static_cast<std::streamsize>(content.size()));
+    if (!file.is_open() || file.bad())
+        refuse("cannot read the table ", name_or_path, ": ", std::strerror(errno));
+    content.resize(file.gcount());
+    return content;
+}
+
+/*! Address a is lane a / q of its layer, and checks bit 0. So shift = -lane, and lane = -shift. */
+int negated(int lane) { return (LdpcCode::kCirculantSize - lane) % LdpcCode::kCirculantSize; }
+
 } // namespace
 
-LdpcCode::LdpcCode(const std::string& name) : name_(lower_case(name)) {
-    const char* table = embedded_text(kTables, name_);
-    if (table == nullptr)
-        refuse("unknown code '", name, "'; the codes are ", listed(names()));
-    std::istringstream lines(table);
-    lines >> n_ >> k_ >> std::ws;
-    for (std::string line; std::getline(lines, line);) {
-        std::istringstream addresses(line);
+LdpcCode::LdpcCode(const std::string& name_or_path)
+    : LdpcCode(name_or_path, find_table(name_or_path)) {}
+
+LdpcCode::LdpcCode(std::string name, const std::string& text) : name_(std::move(name)) {
+    if (is_built_in())
+        name_ = lower_case(name_);
+    AddressTable table;
+    try {
+        table = parse_address_table(text);
+    } catch (const std::invalid_argument& error) {
+        refuse(name_, ": ", error.what());
+    }
+    n_ = table.n;
+    k_ = table.k;
+    for (std::vector<int>& addresses : table.groups) {
+        // The order decides how the decoder rounds, so equal codes must have the same one.
+        std::sort(addresses.begin(), addresses.end());
         auto& group = groups_.emplace_back();
-        for (int address = 0; addresses >> address;)
-            group.push_back(
-                {address % layers(), (kCirculantSize - address / layers()) % kCirculantSize});
+        for (const int address : addresses)
+            group.push_back({address % layers(), negated(address / layers())});
     }
 }
 
+LdpcCode LdpcCode::from_table(const std::string& text, const std::string& name) {
+    require(!name.empty(), "a code's name must not be empty");
+    LdpcCode code(name, text);
+    require(!code.is_built_in() || code.table() == LdpcCode(name).table(), "the name '", name,
+            "' belongs to a built-in code with another table");
+    return code;
+}
+
 std::vector<std::string> LdpcCode::names() { return embedded_names(kTables); }
+
+bool LdpcCode::is_built_in() const { return built_in_table(name_) != nullptr; }
+
+std::string LdpcCode::table() const {
+    std::string lines = std::to_string(n_) + ' ' + std::to_string(k_) + '\n';
+    for (const auto& group : groups_) {
+        for (const auto [layer, shift] : group)
+            lines += std::to_string(negated(shift) * layers() + layer) + ' ';
+        lines.back() = '\n';
+    }
+    return lines;
+}
 
 int LdpcCode::edges() const {
     int count = 2 * (n_ - k_) - 1;

@@ -19,7 +19,7 @@ namespace gr::ssbmd::HWY_NAMESPACE {
 
 void encode_ldpc(const LdpcCode& code, const uint8_t* bits, uint8_t* codeword) {
     constexpr int kCirculantSize = LdpcCode::kCirculantSize;
-    constexpr int kMaxLayers = 135; // s2-normal-1/4
+    constexpr int kMaxLayers = LdpcCode::kMaxLayers;
     const int q = code.layers();
     uint8_t sums[kMaxLayers + kTransposeTile][kCirculantSize];
     std::memset(sums, 0, (q + kTransposeTile) * sizeof sums[0]);

@@ -14,7 +14,7 @@ constexpr int kCirculantSize = LdpcCode::kCirculantSize;
 constexpr int kPaddedSize = 384;
 /*! Room for a load of 64 bytes from any lane. Seven cache lines spread the rows well. */
 constexpr int kRowBytes = 448;
-constexpr int kMaxCheckDegree = 32;
+constexpr int kMaxCheckDegree = LdpcCode::kMaxCheckDegree;
 
 /*!
  * The posteriors of one group of 360 bits: data[j] belongs to bit (j + rotation) mod 360.

@@ -35,7 +35,7 @@ HWY_INLINE Vec box_plus(Vec a, Vec b) {
 
 } // namespace
 
-void update_all(WideRow* rows, WideRow* messages, int degree) {
+void update_all(WideRow* rows, WideRow* messages, const int16_t* limits, int degree) {
     const Vec limit = hn::Set(kTag, kMaxWideMessage);
     for (size_t lane = 0; lane < kCirculantSize; lane += hn::Lanes(kTag)) {
         Vec var_to_check[kMaxCheckDegree];
@@ -54,7 +54,9 @@ void update_all(WideRow* rows, WideRow* messages, int degree) {
         }
         for (int e = 0; e < degree; ++e) {
             const Vec flip = hn::BroadcastSignBit(hn::Xor(signs, var_to_check[e]));
-            const Vec undamped = hn::Sub(hn::Xor(box_plus(before[e], after[e + 1]), flip), flip);
+            const Vec magnitude =
+                hn::Min(box_plus(before[e], after[e + 1]), hn::Set(kTag, limits[e]));
+            const Vec undamped = hn::Sub(hn::Xor(magnitude, flip), flip);
             // Damping, m += 3/4 (m' - m), calms the oscillation in a trapping set.
             const Vec message = hn::LoadU(kTag, &messages[e][lane]);
             const Vec difference = hn::Sub(undamped, message);
@@ -75,8 +77,8 @@ namespace gr::ssbmd {
 
 HWY_EXPORT(update_all);
 
-void update_wide_checks(WideRow* rows, WideRow* messages, int degree) {
-    HWY_DYNAMIC_DISPATCH(update_all)(rows, messages, degree);
+void update_wide_checks(WideRow* rows, WideRow* messages, const int16_t* limits, int degree) {
+    HWY_DYNAMIC_DISPATCH(update_all)(rows, messages, limits, degree);
 }
 
 } // namespace gr::ssbmd

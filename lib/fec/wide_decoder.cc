@@ -16,8 +16,14 @@ void add_rotated(const WideRow& row, int shift, int16_t* group) {
 } // namespace
 
 WideDecoder::WideDecoder(const LdpcState& state) : posteriors_(state.rows.size() * kCirculantSize) {
-    for (const Layer& layer : state.layers)
+    std::vector<int> degrees(state.rows.size());
+    for (const Layer& layer : state.layers) {
         edges_ += layer.edges.size();
+        for (const LayerEdge& edge : layer.edges)
+            ++degrees[edge.group];
+    }
+    for (const int degree : degrees)
+        message_limits_.push_back(max_wide_message(degree));
     messages_ = hwy::AllocateAligned<WideRow>(edges_);
 }
 
@@ -60,12 +66,15 @@ void WideDecoder::update(const Layer& layer, bool is_first, WideRow* messages) {
     const auto group_of = [&](int e) {
         return &posteriors_[size_t{kCirculantSize} * layer.edges[e].group];
     };
-    for (int e = 0; e < degree; ++e)
+    std::array<int16_t, kMaxCheckDegree> limits{};
+    for (int e = 0; e < degree; ++e) {
         std::rotate_copy(group_of(e), group_of(e) + layer.edges[e].shift,
                          group_of(e) + kCirculantSize, rows_[e].data());
+        limits[e] = message_limits_[layer.edges[e].group];
+    }
     if (is_first) // the first check has no preceding parity bit
         rows_[0][0] = kMaxWideMessage;
-    update_wide_checks(rows_.data(), messages, degree);
+    update_wide_checks(rows_.data(), messages, limits.data(), degree);
     if (is_first)
         rows_[0][0] = messages[0][0] = 0;
     for (int e = 0; e < degree; ++e)

@@ -28,6 +28,7 @@ private:
 
     size_t edges_ = 0;
     std::vector<int16_t> posteriors_;
+    std::vector<int16_t> message_limits_; //!< by group
     std::array<WideRow, kMaxCheckDegree> rows_{};
     hwy::AlignedFreeUniquePtr<WideRow[]> messages_; // not touched until it is needed
 };

@@ -8,8 +8,15 @@ namespace {
 
 using SharedDecoder = Shared<LdpcDecoder>;
 
-LdpcCode as_code(const std::variant<std::string, LdpcCode>& code) {
-    return code.index() == 0 ? LdpcCode(std::get<0>(code)) : std::get<1>(code);
+/*! From an LdpcCode, a built-in code's name or a table's path. */
+LdpcCode as_code(const py::object& code) {
+    if (py::isinstance<LdpcCode>(code))
+        return code.cast<LdpcCode>();
+    if (!py::isinstance<py::str>(code) && !py::isinstance<py::bytes>(code) &&
+        !py::hasattr(code, "__fspath__"))
+        throw py::type_error("code is " + py::repr(code).cast<std::string>() +
+                             "; it must be an LdpcCode, a code's name or a table's path");
+    return LdpcCode(py::module_::import("os").attr("fsencode")(code).cast<std::string>());
 }
 
 std::vector<std::vector<std::pair<int, int>>> circulants(const LdpcCode& code) {
@@ -85,11 +92,18 @@ void bind_fec(py::module_& module) {
         .def_readonly("iterations", &DecodeResult::iterations,
                       "int32 [frames]: the LDPC decoder's.");
 
-    py::class_<LdpcCode>(module, "LdpcCode", "One of the 51 LDPC codes of DVB-S2 and DVB-S2X.")
-        .def(py::init<const std::string&>(), "name"_a,
-             "name is one of names(), like 's2-normal-3/4'.")
-        .def_static("names", &LdpcCode::names, "The names of all codes.")
-        .def_property_readonly("name", &LdpcCode::name, "As in names().")
+    py::class_<LdpcCode>(module, "LdpcCode", "An LDPC code with the structure of DVB-S2.")
+        .def(py::init(&as_code), "name"_a,
+             "name is one of names(), like 's2-normal-3/4', or the path of an address table.")
+        .def_static(
+            "from_table", &LdpcCode::from_table, "text"_a, "name"_a = "custom",
+            "The code of an address table: 'n k', then a line for each 360 information bits.")
+        .def("table", &LdpcCode::table,
+             "The address table, in a form that is equal for equal codes.")
+        .def_property_readonly("is_built_in", &LdpcCode::is_built_in, "Whether name is in names().")
+        .def_static("names", &LdpcCode::names, "The names of the built-in codes.")
+        .def_property_readonly("name", &LdpcCode::name,
+                               "As in names(), or the path or name that was given.")
         .def_property_readonly("n", &LdpcCode::n, "The bits of a codeword.")
         .def_property_readonly("k", &LdpcCode::k, "The information bits.")
         .def_property_readonly("edges", &LdpcCode::edges, "The ones in the parity-check matrix.")
@@ -99,11 +113,11 @@ void bind_fec(py::module_& module) {
              "Bits [frames, k] to systematic codewords, uint8 [frames, n].");
 
     py::class_<SharedDecoder>(module, "LdpcDecoder", "Layered belief propagation with early stop.")
-        .def(py::init([](const std::variant<std::string, LdpcCode>& code, int max_iterations,
-                         LlrSign llr_sign, bool give_up) {
-                 return std::make_unique<SharedDecoder>(
-                     as_code(code), LdpcDecoderSettings{max_iterations, llr_sign, give_up});
-             }),
+        .def(py::init(
+                 [](const py::object& code, int max_iterations, LlrSign llr_sign, bool give_up) {
+                     return std::make_unique<SharedDecoder>(
+                         as_code(code), LdpcDecoderSettings{max_iterations, llr_sign, give_up});
+                 }),
              "code"_a, "max_iterations"_a = 50, "llr_sign"_a = LlrSign::positive_is_zero,
              "give_up"_a = false, "give_up stops early on frames that will not converge.")
         .def("decode", &ldpc_decode, "llr"_a, "LLRs [frames, n], in nats, to the information bits.")
@@ -112,10 +126,8 @@ void bind_fec(py::module_& module) {
 
     py::class_<BchCode>(module, "BchCode",
                         "The outer BCH code that DVB-S2 puts in front of an LDPC code.")
-        .def(py::init([](const std::variant<std::string, LdpcCode>& code) {
-                 return BchCode(as_code(code));
-             }),
-             "inner"_a, "inner is the LDPC code.")
+        .def(py::init([](const py::object& code) { return BchCode(as_code(code)); }), "inner"_a,
+             "inner is the LDPC code.")
         .def_property_readonly("n", &BchCode::n, "The bits of a codeword: the LDPC code's k.")
         .def_property_readonly("k", &BchCode::k, "The information bits.")
         .def_property_readonly("t", &BchCode::t, "How many wrong bits it corrects.")
