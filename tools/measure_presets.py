@@ -57,7 +57,9 @@ def floors(names: tuple[str, ...], frames: int) -> None:
 
 def best_unshaped(rate: float) -> Mode:
     """Of the unshaped modes within an eighth of a bit, the one predicted nearest to Shannon."""
-    codes = [code for code in map(LdpcCode, LdpcCode.names()) if code.n == 64800]
+    codes = [
+        LdpcCode(name) for name in LdpcCode.names() if name.startswith("s2") and "normal" in name
+    ]
     sizes = [
         (levels, code)
         for levels in range(1, 7)

@@ -33,7 +33,8 @@ LADDER = [(f"pas-{n / 4:.2f}", n / 4, False, 16 + n) for n in range(2, 21)] + [
 
 def structures(rate: float, short: bool, bch: bool) -> list[Structure]:
     """Those with all parity on the sign, and near the best in achievable rate."""
-    codes = [code for code in map(LdpcCode, LdpcCode.names()) if (code.n < 64800) == short]
+    dvb = [LdpcCode(name) for name in LdpcCode.names() if name.startswith("s2")]
+    codes = [code for code in dvb if (code.n < 64800) == short]
     found = {
         structure: structure.ideal_snr_db(rate)
         for ask, code in itertools.product(ASK_SIZES, codes)

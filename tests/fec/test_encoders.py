@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import random_bits
 from support.streams import stream
 
-CODES = ssbmd.LdpcCode.names()
+CODES = [name for name in ssbmd.LdpcCode.names() if name.startswith("s2")]
 
 
 def dtv_arguments(name):
