@@ -122,6 +122,44 @@ HWY_INLINE void draw_rows(const StripedBlock& block, Count kinds, UpTo<double>& 
     run_rows(block, readers, draw, [&](int i) HWY_ATTR { offsets.put(i, readers[i].offset); });
 }
 
+/*! [kind][i] is what a symbol of that kind adds to the count of the kinds 0 to i. */
+constexpr auto kCountSteps = [] {
+    std::array<std::array<int16_t, kMaxStripedKinds>, kMaxStripedKinds> steps{};
+    for (int kind = 0; kind < kMaxStripedKinds; ++kind)
+        for (int i = kind; i < kMaxStripedKinds; ++i)
+            steps[kind][i] = 1;
+    return steps;
+}();
+
+/*! With many kinds it is faster to hold one urn in a vector than one kind of all urns. */
+template <int kKinds>
+void place_by_urn(const StripedBlock& block, const uint8_t* symbols, UpTo<int16_t>& urns,
+                  RowPlaces* places) {
+    const hn::CappedTag<int16_t, kKinds> lanes;
+    // Each urn follows zeros, which count the kinds below the first.
+    alignas(64) int16_t padded[kStripes][2 * kKinds] = {};
+    for (int stripe = 0; stripe < kStripes; ++stripe)
+        for (int kind = 0; kind < block.kinds; ++kind)
+            padded[stripe][kKinds + kind] = urns[kind][stripe];
+    for (ptrdiff_t row = block.rows - 1; row >= 0; --row) {
+        const uint8_t* kinds = symbols + row * kStripes;
+#pragma GCC unroll 16
+        for (int stripe = 0; stripe < kStripes; ++stripe) {
+            int16_t* urn = padded[stripe] + kKinds;
+            const ptrdiff_t kind = kinds[stripe];
+            places[row].below[stripe] = urn[kind - 1];
+            places[row].up_to[stripe] = static_cast<int16_t>(urn[kind] + 1);
+            for (size_t i = 0; i < kKinds; i += hn::Lanes(lanes))
+                hn::Store(
+                    hn::Add(hn::Load(lanes, urn + i), hn::LoadU(lanes, &kCountSteps[kind][i])),
+                    lanes, urn + i);
+        }
+    }
+    for (int stripe = 0; stripe < kStripes; ++stripe)
+        for (int kind = 0; kind < block.kinds; ++kind)
+            urns[kind][stripe] = padded[stripe][kKinds + kind];
+}
+
 } // namespace
 
 void draw_all(const StripedBlock& block, UpTo<double>& urns,
@@ -134,6 +172,14 @@ void draw_all(const StripedBlock& block, UpTo<double>& urns,
 
 void place_all(const StripedBlock& block, const uint8_t* symbols, UpTo<int16_t>& urns,
                RowPlaces* places) {
+    constexpr int kManyKinds = 12;
+    constexpr int kHalf = kMaxStripedKinds / 2;
+    if (block.kinds >= kManyKinds) {
+        const auto place =
+            block.kinds > kHalf ? place_by_urn<kMaxStripedKinds> : place_by_urn<kHalf>;
+        place(block, symbols, urns, places);
+        return;
+    }
     const hn::CappedTag<int16_t, kStripes> counts;
     const hn::Rebind<uint8_t, decltype(counts)> bytes;
     const int kinds = block.kinds;
