@@ -19,7 +19,7 @@ constexpr int kMaxBurstFrames = 16;
 constexpr int kMaxBurstSamples = 1 << 22;
 /*! Of 2-ASK and a 64800-bit code, with the tail. */
 constexpr int kLongestFrameSymbols = 33600;
-constexpr size_t kStreamBytes = size_t{kMaxBurstFrames + 1} * 64800 / 8;
+constexpr size_t kStreamBytes = size_t{kMaxBurstFrames + 1} * kMaxFrameBytes;
 constexpr long kRoomyBuffer = 1 << 16;
 constexpr long kDefaultBuffer = 8192; // GNU Radio's, for complex samples
 /*! A backlog is reported at this many seconds, and again at each doubling. */

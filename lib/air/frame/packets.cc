@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/frame/packets.h"
 
+#include <algorithm>
+
 namespace gr::ssbmd {
 namespace {
 
@@ -12,7 +14,11 @@ constexpr unsigned kLengthMask = 0x3FFF;
 /*! A sender puts at most one frame of its stream between two frames of a packet. */
 constexpr uint16_t kMaxSequenceStep = 2;
 
-size_t room_in(size_t capacity, int frames) { return (capacity - kSegmentHeader) * frames; }
+/*! The bytes of one packet that fit. A frame beyond the longest segment holds it as several. */
+size_t room_in(size_t capacity, int frames) {
+    const size_t segments = 1 + (capacity - 1) / (kSegmentHeader + kLengthMask);
+    return (capacity - segments * kSegmentHeader) * frames;
+}
 
 } // namespace
 
@@ -55,9 +61,11 @@ void PacketSegmenter::fill(size_t capacity, int later_frames, std::vector<uint8_
     data.clear();
     while (!packets_.empty() && data.size() + kSegmentHeader < capacity) {
         size_t& unsent = packets_.data()->unsent;
-        const size_t length = std::min(unsent, capacity - data.size() - kSegmentHeader);
-        if (!data.empty() && unsent - length > room_in(capacity, later_frames))
+        const size_t left = capacity - data.size();
+        if (!data.empty() && !within_packet() &&
+            unsent > room_in(left, 1) + room_in(capacity, later_frames))
             return;
+        const size_t length = std::min({unsent, left - kSegmentHeader, size_t{kLengthMask}});
         const size_t word =
             length | (within_packet() ? 0 : kStartsPacket) | (length == unsent ? kEndsPacket : 0);
         data.insert(data.end(), {static_cast<uint8_t>(word >> 8), static_cast<uint8_t>(word)});

@@ -28,8 +28,7 @@ constexpr uint8_t kSha256Tag = 1;
 
 constexpr Field behind(int start, Field field) { return {start + field.start, field.size}; }
 
-constexpr size_t kMaxBytes = 64800 / 8;
-using Bytes = std::array<uint8_t, kMaxBytes>;
+using Bytes = std::array<uint8_t, kMaxFrameBytes>;
 
 void put(Bytes& bytes, Field field, uint64_t value) {
     for (int i = field.size - 1; i >= 0; --i, value >>= 8)
@@ -51,7 +50,7 @@ uint32_t checksum(const Header& header, const Bytes& bytes, int count) {
 void whiten(const Header& header, Bytes& bytes, int count) {
     constexpr size_t kStarts = 4096;
     static const std::vector<uint8_t> sequence = [] {
-        std::vector<uint8_t> packed(kStarts + kMaxBytes);
+        std::vector<uint8_t> packed(kStarts + kMaxFrameBytes);
         pack_bits(pseudo_random_bits(8 * packed.size(), 0x6B3E91).data(), 8 * packed.size(),
                   packed.data());
         return packed;
@@ -104,7 +103,7 @@ bool read_payload(const Mode& mode, const Header& header, const uint8_t* bits, P
     payload.last = (get(bytes, kFlags) & kLastFlag) != 0;
     payload.stream_id = static_cast<uint16_t>(get(bytes, kStreamId));
     payload.offset = get(bytes, kOffset);
-    payload.data.reserve(kMaxBytes);
+    payload.data.reserve(kMaxFrameBytes);
     payload.data.assign(&bytes[kDataStart], &bytes[kDataStart + length]);
 
     const int end = kDataStart + length;
