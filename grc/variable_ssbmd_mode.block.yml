@@ -4,7 +4,7 @@ category: '[SS-BMD]'
 flags: [show_id]
 value: >-
     ${ ssbmd.Mode(preset) if source == 'preset' else ssbmd.Mode.load(path) if source == 'file'
-    else ssbmd.Mode.design(rate, ask or None, code or None) }
+    else ssbmd.Mode.design(rate, ask or None, code or None, coset=bool(coset)) }
 
 parameters:
 -   id: source
@@ -22,7 +22,12 @@ parameters:
         'pas-3.00', 'pas-3.25', 'pas-3.50', 'pas-3.75', 'pas-4.00', 'pas-4.25', 'pas-4.50',
         'pas-4.75', 'pas-5.00', 'pas-short-0.50', 'pas-short-1.00', 'pas-short-1.50',
         'pas-short-2.00', 'pas-short-2.50', 'pas-short-3.00', 'pas-short-3.50',
-        'pas-short-4.00', 'pas-short-4.50', 'pas-short-5.00']
+        'pas-short-4.00', 'pas-short-4.50', 'pas-short-5.00', 'coset-1.50', 'coset-1.75',
+        'coset-2.00', 'coset-2.25', 'coset-2.50', 'coset-2.75', 'coset-3.00', 'coset-3.25',
+        'coset-3.50', 'coset-3.75', 'coset-4.00', 'coset-4.25', 'coset-4.50', 'coset-4.75',
+        'coset-5.00', 'coset-short-1.50', 'coset-short-2.00', 'coset-short-2.50',
+        'coset-short-3.00', 'coset-short-3.50', 'coset-short-4.00', 'coset-short-4.50',
+        'coset-short-5.00']
     hide: ${ 'none' if source == 'preset' else 'all' }
 -   id: path
     label: File
@@ -44,6 +49,13 @@ parameters:
     dtype: string
     default: ''
     hide: ${ 'none' if source == 'design' else 'all' }
+-   id: coset
+    label: Coded bits
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['All levels', 'Only the coset']
+    hide: ${ 'none' if source == 'design' else 'all' }
 
 asserts:
 -   ${ source != 'preset' or preset.lower() in ssbmd.Mode.presets() }
@@ -57,13 +69,17 @@ templates:
         % elif source == 'file':
         self.${id} = ${id} = ssbmd.Mode.load(${path})
         % else:
-        self.${id} = ${id} = ssbmd.Mode.design(${rate}, ${ask} or None, ${code} or None)
+        self.${id} = ${id} = ssbmd.Mode.design(${rate}, ${ask} or None, ${code} or None, coset=${coset})
         % endif
 
 documentation: |-
     A variable that holds a mode: constellation, code, interleaver and matcher. Enter its ID as
     the Mode of the other blocks, so that they agree. Its attributes, like rate and data_bits,
     work in expressions.
+
+    The coset- presets come nearest to Shannon on a steady channel; the pas- presets stand bursts
+    and fades. A coset mode works in Transmitter, Receiver and the modem, but not in Matcher,
+    Dematcher or ASK Mapper.
 
     The command 'ssbmd modes' lists the presets, and 'ssbmd design' writes mode files.
 

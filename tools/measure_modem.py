@@ -103,11 +103,13 @@ def loss(frames: int) -> None:
 
 
 @main.command()
+@click.argument("names", nargs=-1)
 @click.option("--frames", default=5000)
-def presets(frames: int) -> None:
-    """Each preset half a decibel above its threshold, with carrier and clock offset."""
-    for mode in map(ssbmd.Mode, ssbmd.Mode.presets()):
-        point = measure(mode, OFFSETS, (mode.threshold_db or 0) + 0.5, frames)
+@click.option("--above", "above_db", default=0.5, help="In dB above the threshold.")
+def presets(names: tuple[str, ...], frames: int, above_db: float) -> None:
+    """Each preset, or those named, above its threshold, with carrier and clock offset."""
+    for mode in map(ssbmd.Mode, names or ssbmd.Mode.presets()):
+        point = measure(mode, OFFSETS, (mode.threshold_db or 0) + above_db, frames)
         click.echo(f"{mode.name}: {point.frame_errors} of {frames} frames lost")
 
 

@@ -14,6 +14,12 @@ from gnuradio.ssbmd.simulation import plots, simulate
 from search_presets import FLOOR_MARGIN_DB, ITERATIONS, threshold_db
 
 SEED = 7  # not one that the search has seen
+LADDERS = {
+    "pas-": ladder(),
+    "pas-short-": ladder(short=True),
+    "coset-": ladder(coset=True),
+    "coset-short-": ladder(short=True, coset=True),
+}
 
 
 @click.group()
@@ -40,7 +46,7 @@ def thresholds(files: tuple[Path, ...], errors: int) -> None:
 @click.option("--frames", default=20000)
 def floors(names: tuple[str, ...], frames: int) -> None:
     """Count the frame errors half a decibel above the threshold."""
-    for mode in map(Mode, names) if names else ladder() + ladder(short=True):
+    for mode in map(Mode, names) if names else itertools.chain(*LADDERS.values()):
         point = simulate(
             mode,
             (mode.threshold_db or 0) + FLOOR_MARGIN_DB,
@@ -96,10 +102,9 @@ def plot(path: Path) -> None:
         for mode in map(best_unshaped, np.arange(0.5, 5.1, 0.5))
     ]
     curves = {
-        "pas- presets": [(mode.threshold_db or 0, mode.rate) for mode in ladder()],
-        "pas-short- presets": [(mode.threshold_db or 0, mode.rate) for mode in ladder(short=True)],
-        "best unshaped, 64800-bit codes": unshaped,
-    }
+        f"{family} presets": [(mode.threshold_db or 0, mode.rate) for mode in modes]
+        for family, modes in LADDERS.items()
+    } | {"best unshaped, 64800-bit DVB codes": unshaped}
     with plots.figure(
         path,
         "SNR needed for a frame error rate of 1e-2",

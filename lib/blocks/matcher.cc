@@ -57,10 +57,12 @@ private:
 } // namespace
 
 matcher::sptr matcher::make(const Mode& mode) {
+    refuse_coset_mode(mode, "matcher");
     return gnuradio::make_block_sptr<MatcherBlock>(mode);
 }
 
 dematcher::sptr dematcher::make(const Mode& mode, bool packed) {
+    refuse_coset_mode(mode, "dematcher");
     return gnuradio::make_block_sptr<DematcherBlock>(mode, packed);
 }
 

@@ -9,6 +9,7 @@
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/ssbmd/kernels/llr.h>
+#include <gnuradio/ssbmd/mode.h>
 
 #include "support/require.h"
 
@@ -36,6 +37,12 @@ inline gr::io_signature::sptr llr_stream(bool soft_bits, LlrSign sign) {
     require(!soft_bits || sign == LlrSign::positive_is_zero,
             "with steps, llr_sign must be positive_is_zero");
     return one_stream(soft_bits ? sizeof(int8_t) : sizeof(float));
+}
+
+/*! For a block that takes the codeword for all that a frame carries. */
+inline void refuse_coset_mode(const Mode& mode, const char* block) {
+    require(!mode.spec().coset, block, " cannot carry the coset mode '", mode.name(),
+            "', whose uncoded bits are in no codeword; use transmitter and receiver");
 }
 
 /*! The frames that pass at once. More save thread switches, while they fit in the cache. */

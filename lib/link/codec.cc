@@ -17,13 +17,32 @@ struct Codec::Chain {
           demapper(encoder.constellation(), settings.quantizer_bits),
           symbol_estimator(encoder.constellation()),
           decoder(mode, {settings.max_iterations, LlrSign::positive_is_zero, settings.give_up}),
-          label_llrs(mode.code().n()), codeword_llrs(label_llrs.size()) {}
+          label_llrs(mode.code().n()), codeword_llrs(label_llrs.size()),
+          quantizer(encoder.constellation(), settings.quantizer_bits),
+          quantized(mode.spec().coset && settings.quantizer_bits > 0 ? mode.symbols() : 0) {
+        if (mode.spec().coset)
+            coset.emplace(mode, encoder.constellation());
+    }
 
-    DecodeStatus decode_labels(uint8_t* bits) {
+    DecodeStatus decode_labels(const Observation& observation, uint8_t* bits) {
+        has_extrinsics = false;
+        if (coset)
+            return decode_cosets(*coset, observation, bits);
         encoder.mode().interleaver().deinterleave(label_llrs.data(), codeword_llrs.data());
         DecodeStatus status = decoder.decode(codeword_llrs.data());
-        status.ok = encoder.matcher().dematch(decoder.message(), bits) && status.ok;
-        has_extrinsics = false;
+        status.ok = encoder.matcher()->dematch(decoder.message(), bits) && status.ok;
+        return status;
+    }
+
+    DecodeStatus decode_cosets(CosetFrame& frame, Observation observation, uint8_t* bits) {
+        DecodeStatus status = decoder.decode(label_llrs.data());
+        if (!quantized.empty()) {
+            quantizer.quantize(observation.samples, encoder.mode().symbols(), quantized.data());
+            observation.samples = quantized.data();
+        }
+        // The checksum covers all data, so it also vouches for a frame with only parity bits wrong.
+        const bool near_codeword = status.ok || status.doubts <= kMaxDoubtsForOuterCode;
+        status.ok = frame.decode(decoder.message(), near_codeword, observation, bits);
         return status;
     }
 
@@ -43,6 +62,9 @@ struct Codec::Chain {
     FrameDecoder decoder;
     std::vector<int8_t> label_llrs;
     std::vector<int8_t> codeword_llrs;
+    Quantizer quantizer;
+    std::vector<float> quantized;    // for the uncoded decisions
+    std::optional<CosetFrame> coset; // not the encoder's, so that encode() leaves its points alone
     bool has_extrinsics = false;
 };
 
@@ -61,7 +83,7 @@ bool Codec::encode(const uint8_t* bits, float* symbols) {
 DecodeStatus Codec::decode(const float* samples, double noise_variance, uint8_t* bits) {
     Chain& c = *chain_;
     c.demapper.demap(samples, mode().symbols(), noise_variance, c.label_llrs.data());
-    return c.decode_labels(bits);
+    return c.decode_labels({samples, nullptr, noise_variance}, bits);
 }
 
 DecodeStatus Codec::decode_per_symbol(const float* samples, const float* noise_variances,
@@ -71,7 +93,7 @@ DecodeStatus Codec::decode_per_symbol(const float* samples, const float* noise_v
         std::fill(c.label_llrs.begin(), c.label_llrs.end(), 0);
     else
         c.demapper.demap(samples, mode().symbols(), noise_variances, c.label_llrs.data());
-    return c.decode_labels(bits);
+    return c.decode_labels({samples, noise_variances, 0}, bits);
 }
 
 void Codec::soft_symbols(const float* samples, const float* noise_variances, bool with_decoder,
@@ -82,7 +104,11 @@ void Codec::soft_symbols(const float* samples, const float* noise_variances, boo
 }
 
 void Codec::decoded_symbols(float* symbols) {
-    chain_->encoder.encode_information(chain_->decoder.message(), symbols);
+    Chain& c = *chain_;
+    if (c.coset)
+        c.coset->write_symbols(symbols);
+    else
+        c.encoder.encode_information(c.decoder.message(), symbols);
 }
 
 void Codec::set_max_iterations(int max_iterations) {

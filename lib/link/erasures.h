@@ -23,7 +23,7 @@ inline bool is_mostly_erased(const Mode& mode, const float* samples, const float
         useful += static_cast<int>(noise_variances[i] >= 0) &
                   static_cast<int>(noise_variances[i] <= kMaxUsefulVariance) &
                   static_cast<int>(std::abs(samples[i]) <= FLT_MAX);
-    return useful * (mode.code().n() / symbols) < mode.data_bits();
+    return useful * mode.bit_levels() < mode.data_bits();
 }
 
 } // namespace gr::ssbmd

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/coset_frame.h"
 #include "link/frame_code.h"
 #include "link/frame_matcher.h"
 
@@ -10,22 +11,33 @@ namespace gr::ssbmd {
 class FrameEncoder {
 public:
     FrameEncoder(const Mode& mode, bool complex)
-        : mode_(mode), constellation_(mode.constellation(complex)), matcher_(mode),
-          codeword_(mode.code().n()), labels_(codeword_.size()) {}
+        : mode_(mode), constellation_(mode.constellation(complex)), codeword_(mode.code().n()),
+          labels_(codeword_.size()) {
+        if (mode.spec().coset)
+            coset_.emplace(mode, constellation_);
+        else
+            matcher_.emplace(mode);
+    }
 
     const Mode& mode() const { return mode_; }
     const Constellation& constellation() const { return constellation_; }
-    FrameMatcher& matcher() { return matcher_; }
+    /*! Null in a coset mode. */
+    FrameMatcher* matcher() { return matcher_ ? &*matcher_ : nullptr; }
 
     /*! \return false if a matcher overflowed */
     bool encode(const uint8_t* bits, float* symbols) {
-        const bool fits = matcher_.match(bits, codeword_.data());
+        if (coset_) {
+            coset_->encode(bits, symbols);
+            return true;
+        }
+        const bool fits = matcher()->match(bits, codeword_.data());
         append_parity(mode_, codeword_.data());
         map_codeword(symbols);
         return fits;
     }
 
-    /*! From the k bits that the LDPC code protects, any BCH parity included. */
+    /*! From the k bits that the LDPC code protects, any BCH parity included. Not in a coset mode.
+     */
     void encode_information(const uint8_t* information, float* symbols) {
         mode_.code().encode(information, codeword_.data());
         map_codeword(symbols);
@@ -39,7 +51,8 @@ private:
 
     Mode mode_;
     Constellation constellation_;
-    FrameMatcher matcher_;
+    std::optional<FrameMatcher> matcher_;
+    std::optional<CosetFrame> coset_;
     std::vector<uint8_t> codeword_;
     std::vector<uint8_t> labels_;
 };

@@ -8,6 +8,7 @@
 #include "support/require.h"
 
 #include <cmath>
+#include <filesystem>
 
 namespace gr::ssbmd {
 namespace {
@@ -22,14 +23,36 @@ int checked_bit_levels(int ask) {
 
 /*! The fingerprint spells these words out, so their letter case must not reach it. */
 ModeSpec with_canonical_words(ModeSpec spec) {
-    spec.code = lower_case(spec.code);
     spec.interleaver = lower_case(spec.interleaver);
     for (MatcherSpec& matcher : spec.matchers)
         matcher.kind = lower_case(matcher.kind);
     return spec;
 }
 
+/*! Leaves in \p spec a built-in code's name alone, or any other's table and a label for it. */
+LdpcCode make_code(ModeSpec& spec) {
+    const bool has_table = !spec.code_table.empty();
+    LdpcCode code =
+        has_table ? LdpcCode::from_table(spec.code_table, spec.code) : LdpcCode(spec.code);
+    spec.code = code.name();
+    spec.code_table = code.is_built_in() ? "" : code.table();
+    if (!has_table && !code.is_built_in()) {
+        // The folders mean nothing to the other end, but may be all that tells it from a built-in.
+        const std::string file = std::filesystem::path(code.name()).filename();
+        const std::vector<std::string> names = LdpcCode::names();
+        spec.code = std::count(names.begin(), names.end(), lower_case(file)) > 0 ? "custom" : file;
+        return LdpcCode::from_table(spec.code_table, spec.code);
+    }
+    return code;
+}
+
 Interleaver make_interleaver(ModeSpec& spec, int length, int bit_levels) {
+    if (spec.coset) {
+        require(
+            spec.interleaver == "levels" && spec.levels.empty(),
+            "a coset mode takes no interleaver and no levels: its codeword is all g0, then all g1");
+        return Interleaver::by_levels(length, Constellation::kCosetBits, {1, 2});
+    }
     if (spec.interleaver == "levels") {
         if (spec.levels.empty())
             for (int level = bit_levels; level > 0; --level)
@@ -77,7 +100,8 @@ std::vector<double> refine(const std::vector<double>& coarse, const std::vector<
 struct Mode::Parts {
     explicit Parts(ModeSpec from)
         : spec(with_canonical_words(std::move(from))), bit_levels(checked_bit_levels(spec.ask)),
-          code(spec.code), symbols(code.n() / bit_levels),
+          code(make_code(spec)),
+          symbols(code.n() / (spec.coset ? Constellation::kCosetBits : bit_levels)),
           interleaver(make_interleaver(spec, code.n(), bit_levels)) {
         if (spec.bch)
             bch.emplace(code);
@@ -85,7 +109,10 @@ struct Mode::Parts {
         for (const MatcherSpec& matcher : spec.matchers)
             add(make_matcher(matcher));
         amplitudes = refine(amplitudes, std::vector<double>(spec.ask / 2 / amplitudes.size(), 1));
-        check_parity_is_unshaped();
+        if (spec.coset)
+            fit_coset();
+        else
+            check_parity_is_unshaped();
         require(data_bits > 0, "the mode carries no data");
         if (spec.air_number)
             in_range("air_number", *spec.air_number, 0, 255);
@@ -109,6 +136,21 @@ struct Mode::Parts {
         matchers.push_back(std::move(matcher));
     }
 
+    /*! The uncoded levels carry data beside the message, and the checksum takes room in it. */
+    void fit_coset() {
+        require(spec.ask > Constellation::kCosets, "ask is ", spec.ask,
+                "; a coset mode needs 8, 16, 32 or 64");
+        require(matchers.size() == 1 && spec.matchers[0].kind == "ccdm" &&
+                    shaped_levels >= bit_levels - 2,
+                "a coset mode needs one matcher, a ccdm for all ", spec.ask / 2,
+                " amplitudes or for their pairs: its fixed composition guards the uncoded bits");
+        require(message_bits >= symbols + kChecksumBits, "a coset mode needs ",
+                symbols + kChecksumBits, " systematic bits, but ", spec.code,
+                spec.bch ? " with BCH" : "", " has only ", message_bits,
+                "; choose a code rate above 1/2");
+        data_bits += (bit_levels - Constellation::kCosetBits) * symbols - kChecksumBits;
+    }
+
     void check_parity_is_unshaped() const {
         require(shaped_levels * symbols <= message_bits, "the shaped levels of ", spec.ask,
                 "-ASK have ", shaped_levels * symbols, " bits, but ", spec.code,
@@ -128,8 +170,8 @@ struct Mode::Parts {
             fingerprint.insert(fingerprint.end(), items.begin(), items.end());
         };
         fingerprint = {spec.ask, spec.bch ? 1 : 0, spec.interleaver == "random" ? spec.seed : 0};
-        append(spec.code);
-        append(spec.interleaver);
+        append(spec.code_table.empty() ? spec.code : spec.code_table);
+        append(spec.coset ? "coset" : spec.interleaver);
         append(spec.levels);
         for (size_t i = 0; i < matchers.size(); ++i) {
             const MatcherSpec& matcher = spec.matchers[i];
@@ -169,7 +211,8 @@ const std::optional<BchCode>& Mode::bch() const { return parts_->bch; }
 const Interleaver& Mode::interleaver() const { return parts_->interleaver; }
 
 Constellation Mode::constellation(bool complex) const {
-    return Constellation(parts_->amplitudes, complex ? 0.5 : 1);
+    return Constellation(parts_->amplitudes, complex ? 0.5 : 1,
+                         spec().coset ? CodedBits::coset : CodedBits::all);
 }
 
 std::vector<std::unique_ptr<DistributionMatcher>> Mode::make_matchers() const {

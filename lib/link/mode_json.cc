@@ -10,6 +10,7 @@ namespace gr::ssbmd {
 namespace {
 
 constexpr const char* kFormat = "ssbmd-mode";
+constexpr int kFirstVersion = 1;
 
 MatcherSpec read_matcher(const Json& json) {
     const Fields fields(json, "a matcher");
@@ -47,6 +48,33 @@ Json write_matcher(const MatcherSpec& spec) {
     return json;
 }
 
+int version_for(const ModeSpec& spec) {
+    return spec.coset || !spec.code_table.empty() ? Mode::kFileVersion : kFirstVersion;
+}
+
+/*! The text may have come over the air or with a recording, so \p code is never a path. */
+std::string read_code_table(const Fields& fields, const std::string& code) {
+    std::string table;
+    for (const std::string& line : fields.optional<std::vector<std::string>>("code_table")
+                                       .value_or(std::vector<std::string>{}))
+        table += line + '\n';
+    const std::vector<std::string> names = LdpcCode::names();
+    if (table.empty() && std::find(names.begin(), names.end(), lower_case(code)) == names.end())
+        refuse(
+            "unknown code '", code,
+            "'; a mode file holds any other code in \"code_table\", never as a path. Built in are ",
+            listed(names));
+    return table;
+}
+
+Json write_code_table(const std::string& table) {
+    Json lines = Json::array();
+    std::istringstream in(table);
+    for (std::string line; std::getline(in, line);)
+        lines.push_back(line);
+    return lines;
+}
+
 } // namespace
 
 Mode Mode::from_json(const std::string& text) {
@@ -59,10 +87,10 @@ Mode Mode::from_json(const std::string& text) {
     require(lower_case(format) == kFormat, "not a mode file: its format is '", format, "', not '",
             kFormat, "'");
     const int version = fields.optional<int>("version").value_or(kFileVersion);
-    require(version == kFileVersion, "the mode file has version ", version,
-            "; this release reads version ", kFileVersion);
+    require(version >= kFirstVersion && version <= kFileVersion, "the mode file has version ",
+            version, "; this release reads versions ", kFirstVersion, " to ", kFileVersion);
     fields.allow_only({"format", "version", "name", "ask", "code", "bch", "interleaver", "levels",
-                       "seed", "matchers", "air_number", "threshold_db"});
+                       "seed", "matchers", "air_number", "threshold_db", "coset", "code_table"});
     fields.required<std::string>("format");
     fields.required<int>("version");
 
@@ -78,19 +106,23 @@ Mode Mode::from_json(const std::string& text) {
         spec.matchers.push_back(read_matcher(matcher));
     spec.air_number = fields.optional<int>("air_number");
     spec.threshold_db = fields.optional<double>("threshold_db");
+    spec.coset = fields.optional<bool>("coset").value_or(spec.coset);
+    spec.code_table = read_code_table(fields, spec.code);
+    require(version >= version_for(spec), "the mode file has version ", version,
+            ", but \"coset\" and \"code_table\" need version ", version_for(spec));
     return Mode(std::move(spec));
 }
 
 std::string Mode::to_json() const {
     const ModeSpec& from = spec();
-    Json json{{"format", kFormat},
-              {"version", kFileVersion},
-              {"name", from.name},
-              {"ask", from.ask},
-              {"code", from.code},
-              {"bch", from.bch},
-              {"interleaver", from.interleaver}};
-    if (from.interleaver == "levels")
+    Json json{{"format", kFormat}, {"version", version_for(from)},
+              {"name", from.name}, {"ask", from.ask},
+              {"code", from.code}, {"bch", from.bch}};
+    if (from.coset)
+        json["coset"] = true;
+    else
+        json["interleaver"] = from.interleaver;
+    if (from.interleaver == "levels" && !from.coset)
         json["levels"] = from.levels;
     if (from.interleaver == "random")
         json["seed"] = from.seed;
@@ -101,6 +133,8 @@ std::string Mode::to_json() const {
         json["air_number"] = *from.air_number;
     if (from.threshold_db)
         json["threshold_db"] = *from.threshold_db;
+    if (!from.code_table.empty())
+        json["code_table"] = write_code_table(from.code_table);
 
     std::string out; // one key a line
     for (const auto& item : json.items())

@@ -9,11 +9,15 @@
 
 namespace gr::ssbmd {
 
-Constellation::Constellation(std::vector<double> amplitude_distribution, double power)
-    : amplitudes_(std::move(amplitude_distribution)), power_(in_range("power", power, 1e-6, 1e6)) {
+Constellation::Constellation(std::vector<double> amplitude_distribution, double power,
+                             CodedBits coded_bits)
+    : amplitudes_(std::move(amplitude_distribution)), power_(in_range("power", power, 1e-6, 1e6)),
+      coded_bits_(coded_bits) {
     const size_t count = amplitudes_.size();
     require(count > 0 && count <= kMaxSize / 2 && (count & (count - 1)) == 0,
             "the distribution has ", count, " amplitudes; allowed are 1, 2, 4, 8, 16 and 32");
+    require(coded_bits == CodedBits::all || size() > kCosets, "coding only the coset needs 8-ASK ",
+            "or more, not ", size(), "-ASK");
     const double total = std::accumulate(amplitudes_.begin(), amplitudes_.end(), 0.0);
     require(std::isfinite(total) && total > 0 &&
                 *std::min_element(amplitudes_.begin(), amplitudes_.end()) >= 0,

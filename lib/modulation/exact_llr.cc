@@ -53,6 +53,32 @@ HWY_INLINE void fold(const Vec* terms, Vec* llrs) {
     }
 }
 
+/*! The LLRs of g0 and g1. Cosets 0, 1, 2, 3 have (g1, g0) = 00, 01, 11, 10. */
+template <typename Domain, int kSize>
+HWY_INLINE void fold_cosets(const Vec* terms, Vec* llrs) {
+    constexpr int kCosets = Constellation::kCosets;
+    Vec sums[kCosets] = {terms[0], terms[1], terms[2], terms[3]};
+    for (int i = kCosets; i < kSize; i += kCosets)
+        for (int coset = 0; coset < kCosets; ++coset)
+            sums[coset] = Domain::add(sums[coset], terms[i + coset]);
+    llrs[0] = Domain::llr(Domain::add(sums[0], sums[3]), Domain::add(sums[1], sums[2]));
+    llrs[1] = Domain::llr(Domain::add(sums[0], sums[1]), Domain::add(sums[2], sums[3]));
+}
+
+/*! Writes kLevels vectors, of which those beyond the coded levels are 0. */
+template <typename Domain, int kLevels>
+HWY_INLINE void fold_coded(const SymbolModel& model, const Vec* terms, Vec* llrs) {
+    if constexpr (kLevels > Constellation::kCosetBits) {
+        if (model.coded_levels < kLevels) {
+            for (int level = Constellation::kCosetBits; level < kLevels; ++level)
+                llrs[level] = hn::Zero(kTag);
+            fold_cosets<Domain, 1 << kLevels>(terms, llrs);
+            return;
+        }
+    }
+    fold<Domain, 1 << kLevels>(terms, llrs);
+}
+
 template <int kLevels>
 HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
                              const float* variances, float* llr, ptrdiff_t stride) {
@@ -73,7 +99,7 @@ HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
     for (int i = 0; i < kSize; ++i)
         terms[i] = floored_exp(hn::Sub(metrics[i], best));
     Vec llrs[kLevels];
-    fold<Likelihoods, kSize>(terms, llrs);
+    fold_coded<Likelihoods, kLevels>(problem.model, terms, llrs);
 
     // The floor under the terms spoils LLRs beyond 60 or so. Those need the slow way.
     if (problem.limit > kQuickLlrLimit) {
@@ -83,7 +109,7 @@ HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
         const auto spoilt = hn::Gt(largest, hn::Set(kTag, kQuickLlrLimit));
         if (!hn::AllFalse(kTag, spoilt)) {
             Vec exact[kLevels];
-            fold<LogLikelihoods, kSize>(metrics, exact);
+            fold_coded<LogLikelihoods, kLevels>(problem.model, metrics, exact);
             for (int level = 0; level < kLevels; ++level)
                 llrs[level] = hn::IfThenElse(spoilt, exact[level], llrs[level]);
         }
@@ -91,7 +117,7 @@ HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
 
     const Vec limit = hn::Set(kTag, problem.limit);
     const Vec sign = hn::IfThenElseZero(has_llrs, hn::Set(kTag, problem.sign));
-    for (int level = 0; level < kLevels; ++level)
+    for (int level = 0; level < std::min(kLevels, problem.model.coded_levels); ++level)
         hn::StoreU(hn::Mul(hn::Clamp(llrs[level], hn::Neg(limit), limit), sign), kTag,
                    llr + level * stride);
 }
@@ -113,7 +139,8 @@ void demap_all(const LlrProblem problem, const float* samples, int count, float*
                               whole ? variances + i : padded_variances,
                               whole ? llr + i : padded_llrs[0], whole ? count : kWidth);
         if (!whole)
-            for (ptrdiff_t level = 0; level < kLevels; ++level)
+            for (ptrdiff_t level = 0; level < std::min(kLevels, problem.model.coded_levels);
+                 ++level)
                 std::copy_n(padded_llrs[level], left, llr + level * count + i);
     }
 }
@@ -133,7 +160,7 @@ void demap_to_soft_bits(LlrProblem problem, const float* samples, int count, int
     const hn::Rebind<int8_t, Tag> bytes;
     float llr[kMaxLevels * kChunk + kWidth] = {};
     int8_t rounded[kMaxLevels * kChunk + kWidth];
-    const int levels = problem.model.bit_levels;
+    const int levels = problem.model.coded_levels;
     for (int done = 0; done < count; done += kChunk) {
         const int length = std::min(kChunk, count - done);
         demap_samples(problem, samples + done, length, llr);

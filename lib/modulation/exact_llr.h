@@ -16,7 +16,7 @@ struct LlrProblem {
     float sign;
 };
 
-/*! Writes bit_levels * \p count LLRs, ordered by level. */
+/*! Writes coded_levels * \p count LLRs, ordered by level. */
 void exact_llrs(const LlrProblem& problem, const float* samples, int count, float* llr);
 /*! The same as soft bits. The limit must be within their range. */
 void exact_llrs(const LlrProblem& problem, const float* samples, int count, int8_t* soft_bits);

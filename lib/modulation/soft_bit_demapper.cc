@@ -65,7 +65,7 @@ void SoftBitDemapper::demap(const float* samples, int count, double noise_varian
                             int8_t* soft_bits) {
     const int32_t* entries = table_for(noise_variance).data();
     const auto cells = static_cast<int>(middles_.size());
-    for (int left = exact_.constellation().bit_levels(); left > 0; left -= kLevelsPerEntry) {
+    for (int left = exact_.constellation().coded_levels(); left > 0; left -= kLevelsPerEntry) {
         const int levels = std::min(left, kLevelsPerEntry);
         look_up_soft_bits({entries, cells, cells_per_unit_, levels}, samples, count, soft_bits);
         entries += cells + 1;
@@ -80,7 +80,7 @@ void SoftBitDemapper::demap_per_symbol(const float* samples, int count,
         exact_llrs({exact_.model(), 0, noise_variances, kLlrLimit, 1}, samples, count, soft_bits);
         return;
     }
-    const ptrdiff_t levels = exact_.constellation().bit_levels();
+    const ptrdiff_t levels = exact_.constellation().coded_levels();
     cell_entries_.resize(size_t{kErasedRow + 1} * quantizer.cells());
     for (int i = 0; i < count; ++i) {
         const int row = row_of(noise_variances[i]);
@@ -110,7 +110,7 @@ const std::vector<int32_t>& SoftBitDemapper::table_for(double noise_variance) {
     if (std::exchange(snr_index, index) == index)
         return table;
     const size_t cells = middles_.size();
-    const size_t levels = exact_.constellation().bit_levels();
+    const size_t levels = exact_.constellation().coded_levels();
     llrs_.resize(levels * cells);
     exact_.demap(middles_.data(), static_cast<int>(cells), from_db(-kLowestSnrDb - index * kGridDb),
                  llrs_.data());

@@ -13,7 +13,7 @@ namespace gr::ssbmd {
 SoftDemapper::SoftDemapper(const Constellation& constellation, const SoftDemapperSettings& settings)
     : constellation_(constellation), settings_(settings),
       quantizer_(constellation, settings.quantizer_bits),
-      cell_llrs_(static_cast<size_t>(constellation.bit_levels()) * quantizer_.cells()),
+      cell_llrs_(static_cast<size_t>(constellation.coded_levels()) * quantizer_.cells()),
       cell_variances_(quantizer_.cells()) {
     require(settings.llr_limit > 0, "llr_limit is ", settings.llr_limit, "; it must be above 0");
     for (int i = 0; i < constellation.size(); ++i) {
@@ -24,7 +24,7 @@ SoftDemapper::SoftDemapper(const Constellation& constellation, const SoftDemappe
 
 SymbolModel SoftDemapper::model() const {
     return {constellation_.bit_levels(), points_.data(), log_priors_.data(),
-            static_cast<float>(constellation_.power())};
+            static_cast<float>(constellation_.power()), constellation_.coded_levels()};
 }
 
 void SoftDemapper::demap(const float* samples, int count, double noise_variance, float* llr) {
@@ -38,7 +38,7 @@ void SoftDemapper::demap(const float* samples, int count, double noise_variance,
     const Quantizer quantizer = quantizer_;
     for (int cell = 0; cell < quantizer.cells(); ++cell)
         cell_llrs(cell, variance);
-    const ptrdiff_t levels = constellation_.bit_levels();
+    const ptrdiff_t levels = constellation_.coded_levels();
     for (int i = 0; i < count; ++i) {
         const float* entry = &cell_llrs_[quantizer.cell(samples[i]) * levels];
         const bool finite = std::isfinite(samples[i]);
@@ -54,7 +54,7 @@ void SoftDemapper::demap_per_symbol(const float* samples, int count, const float
                    samples, count, llr);
         return;
     }
-    const ptrdiff_t levels = constellation_.bit_levels();
+    const ptrdiff_t levels = constellation_.coded_levels();
     for (int i = 0; i < count; ++i) {
         const bool erased = erases(noise_variances[i]);
         const float* entry = cell_llrs(
@@ -67,7 +67,7 @@ void SoftDemapper::demap_per_symbol(const float* samples, int count, const float
 }
 
 const float* SoftDemapper::cell_llrs(int cell, double variance) {
-    const int levels = constellation_.bit_levels();
+    const int levels = constellation_.coded_levels();
     float* llrs = &cell_llrs_[static_cast<size_t>(cell) * levels];
     if (std::exchange(cell_variances_[cell], variance) == variance)
         return llrs;
@@ -83,7 +83,7 @@ const float* SoftDemapper::cell_llrs(int cell, double variance) {
     for (int level = 0; level < levels; ++level) {
         double sums[2] = {kLogOfZero, kLogOfZero};
         for (int i = 0; i < constellation_.size(); ++i) {
-            double& sum = sums[Constellation::label(i) >> (levels - 1 - level) & 1];
+            double& sum = sums[constellation_.coded_label(i) >> (levels - 1 - level) & 1];
             sum = log_add(sum, joint[i]);
         }
         llrs[level] = sign_of(settings_.llr_sign) *

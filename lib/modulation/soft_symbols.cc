@@ -23,7 +23,7 @@ using namespace symbol_metrics;
 constexpr float kLeastLogWeight = -60;
 
 /*! Adds ln P(label) = -sum of b_i L_i, less a constant, to the metric of each point. */
-template <int kLevels>
+template <int kLevels, int kSize>
 HWY_INLINE void add_extrinsics(const int8_t* extrinsics, ptrdiff_t stride, Vec* metrics) {
     const hn::Rebind<int8_t, Tag> bytes;
     const hn::RebindToSigned<Tag> words;
@@ -36,8 +36,10 @@ HWY_INLINE void add_extrinsics(const int8_t* extrinsics, ptrdiff_t stride, Vec* 
         for (int lower = 0; lower < 1 << bit; ++lower)
             by_label[(1 << bit) + lower] = hn::Sub(by_label[lower], llr);
     }
-    for (int i = 0; i < 1 << kLevels; ++i)
-        metrics[i] = hn::Add(metrics[i], by_label[Constellation::label(i)]);
+    constexpr bool kCoset = kSize > 1 << kLevels;
+    for (int i = 0; i < kSize; ++i)
+        metrics[i] = hn::Add(
+            metrics[i], by_label[kCoset ? Constellation::coset_label(i) : Constellation::label(i)]);
 }
 
 /*! The arrays of SoftDemapper::soft_symbols(), from some symbol on. */
@@ -60,8 +62,11 @@ void estimate_vectors(const SymbolModel model, const Arrays arrays, int count) {
         Vec weights[kSize];
         compute_metrics<kSize>(model, hn::IfThenElseZero(is_finite(y), y),
                                hn::IfThenElseZero(is_finite(y), precision), weights);
-        if (arrays.extrinsics != nullptr)
-            add_extrinsics<kLevels>(arrays.extrinsics + at, arrays.level_stride, weights);
+        if (arrays.extrinsics != nullptr && model.coded_levels == kLevels)
+            add_extrinsics<kLevels, kSize>(arrays.extrinsics + at, arrays.level_stride, weights);
+        else if (arrays.extrinsics != nullptr)
+            add_extrinsics<std::min(kLevels, Constellation::kCosetBits), kSize>(
+                arrays.extrinsics + at, arrays.level_stride, weights);
         const Vec best = largest_of<kSize>(weights);
 
         Vec total = hn::Zero(kTag);
@@ -102,7 +107,7 @@ void estimate_symbols(const SymbolModel& model, const float* samples, int count,
     std::copy_n(samples + whole, left, in[0]);
     std::copy_n(noise_variances + whole, left, in[1]);
     if (extrinsics != nullptr)
-        for (ptrdiff_t level = 0; level < model.bit_levels; ++level)
+        for (ptrdiff_t level = 0; level < model.coded_levels; ++level)
             std::copy_n(extrinsics + level * count + whole, left,
                         padded_extrinsics + level * kWidth);
     estimate(model, {in[0], in[1], padded_extrinsics, kWidth, out[0], out[1]}, kWidth);

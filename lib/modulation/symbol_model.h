@@ -9,6 +9,7 @@ struct SymbolModel {
     const float* points;
     const float* log_priors;
     float power;
+    int coded_levels; //!< bit_levels, or fewer if only the coset is coded
 };
 
 } // namespace gr::ssbmd

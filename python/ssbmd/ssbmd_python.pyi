@@ -47,6 +47,8 @@ class Mode:
     message_bits: int
     code_bits: int
     symbols: int
+    ldpc_code: LdpcCode
+    coset: bool
     bit_levels: int
     shaped_levels: int
     rate: float
@@ -68,7 +70,7 @@ class Mode:
     def design(
         rate: float | None = None,
         ask: int | None = None,
-        code: str | None = None,
+        code: _Path | LdpcCode | None = None,
         levels: Sequence[int] | None = None,
         **options: Any,
     ) -> Mode: ...
@@ -216,6 +218,24 @@ class ldpc_decoder(gr.basic_block):
         give_up: bool = False,
         steps: bool = False,
     ) -> None: ...
+    def set_max_iterations(self, max_iterations: int) -> None: ...
+
+class _coset_encoder(gr.basic_block):
+    def __init__(self, mode: _Mode, complex: bool = False) -> None: ...
+
+class _coset_decoder(gr.basic_block):
+    def __init__(
+        self,
+        mode: _Mode,
+        noise_variance: float = 0.0,
+        complex: bool = False,
+        max_iterations: int = 50,
+        quantizer_bits: int = 0,
+        threads: int = 1,
+        give_up: bool = False,
+        packed: bool = False,
+    ) -> None: ...
+    def set_noise_variance(self, noise_variance: float) -> None: ...
     def set_max_iterations(self, max_iterations: int) -> None: ...
 
 class interleaver(gr.basic_block):

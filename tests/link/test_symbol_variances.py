@@ -139,7 +139,10 @@ def test_a_complex_symbol_has_one_variance():
 def test_every_mode_decodes_around_erasures(name, quantizer_bits):
     mode = ssbmd.Mode(name)
     bits, symbols, samples, variances = noisy(mode, 2)
-    samples[100:130], samples[130:160], variances[100:160] = 50, np.nan, np.inf
+    if mode.coset:  # its uncoded bits can be sure to outlast only one
+        samples[100], variances[100] = 50, np.inf
+    else:
+        samples[100:130], samples[130:160], variances[100:160] = 50, np.nan, np.inf
     codec = ssbmd.Codec(mode, quantizer_bits=quantizer_bits)
     result = codec.decode(samples, variances)
     assert result.ok[0]

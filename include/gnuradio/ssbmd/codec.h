@@ -18,6 +18,9 @@ struct CodecSettings {
  *
  * One byte holds one bit. No input data throws. One object serves one thread at a time, and in
  * steady state it allocates nothing.
+ *
+ * In a coset mode, a frame is ok only if its uncoded decisions, mended if need be, have the mode's
+ * composition and the frame's checksum. More than a few erased symbols then make it fail.
  */
 class SSBMD_API Codec {
 public:

@@ -33,6 +33,11 @@ struct ModeSpec {
     std::vector<MatcherSpec> matchers;
     std::optional<int> air_number;
     std::optional<double> threshold_db; //!< the SNR for a frame error rate of 1e-2
+    /*! Code only each symbol's coset: one ccdm for the amplitudes or their pairs, no interleaver.
+     */
+    bool coset = false;
+    /*! A table as LdpcCode::table() gives it, for which `code` is only a label; else empty. */
+    std::string code_table{};
 };
 
 /*!
@@ -42,9 +47,13 @@ struct ModeSpec {
  */
 class SSBMD_API Mode {
 public:
-    static constexpr int kFileVersion = 1;
+    /*! The newest. A mode is written in the oldest version that has its keys. */
+    static constexpr int kFileVersion = 2;
+    /*! The bits of a coset mode's message that check its uncoded decisions. */
+    static constexpr int kChecksumBits = 32;
     static constexpr size_t kMaxFileBytes = 65536;
 
+    /*! Without a code_table, the code may be the path of a table, which spec() then holds. */
     explicit Mode(ModeSpec spec);
     /*! A preset, or else the mode file at this path. */
     Mode(const std::string& name_or_path); // NOLINT(*-explicit-*): a name stands for a mode
@@ -54,7 +63,7 @@ public:
     static Mode preset(const std::string& name);
     static std::vector<std::string> presets();
     static Mode load(const std::string& path);
-    /*! \p text is UTF-8 or UTF-16, with or without a byte-order mark. */
+    /*! \p text is UTF-8 or UTF-16, with or without a byte-order mark. It opens no file. */
     static Mode from_json(const std::string& text);
     std::string to_json() const;
 

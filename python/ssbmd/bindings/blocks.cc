@@ -3,6 +3,7 @@
 
 #include <gnuradio/ssbmd/amplitude_matcher.h>
 #include <gnuradio/ssbmd/awgn_channel.h>
+#include <gnuradio/ssbmd/coset.h>
 #include <gnuradio/ssbmd/error_counter.h>
 #include <gnuradio/ssbmd/interleaver.h>
 #include <gnuradio/ssbmd/ldpc.h>
@@ -62,6 +63,18 @@ void bind_blocks(py::module_& module) {
              "quantizer_bits"_a = 0, complex, llr_sign, steps)
         .def("set_noise_variance", &soft_demapper::set_noise_variance, "noise_variance"_a,
              "From the next frame on; 0 to estimate it.");
+    BlockClass<coset_encoder>(module, "_coset_encoder",
+                              "The inside of transmitter in a coset mode: data bits to symbols.")
+        .def(init_with_mode(&coset_encoder::make), "mode"_a, complex);
+    BlockClass<coset_decoder>(module, "_coset_decoder",
+                              "The inside of receiver in a coset mode: symbols to data.")
+        .def(init_with_mode(&coset_decoder::make), "mode"_a, "noise_variance"_a = 0.0, complex,
+             "max_iterations"_a = 50, "quantizer_bits"_a = 0, "threads"_a = 1, "give_up"_a = false,
+             "packed"_a = false)
+        .def("set_noise_variance", &coset_decoder::set_noise_variance, "noise_variance"_a,
+             "From the next frame on; 0 to estimate it.")
+        .def("set_max_iterations", &coset_decoder::set_max_iterations, "max_iterations"_a,
+             "From the next frame on.");
     BlockClass<awgn_channel>(module, "awgn_channel",
                              "Adds seeded Gaussian noise that gives a signal of power 1 this SNR.")
         .def(py::init(&awgn_channel::make), "snr_db"_a = 13.0, "seed"_a = 0, complex)

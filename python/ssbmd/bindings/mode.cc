@@ -8,9 +8,34 @@ py::dict to_dict(const Mode& mode) {
     return py::module_::import("json").attr("loads")(mode.to_json());
 }
 
+/*! The caller's own code may be an LdpcCode or a path, which the text of a file never is. */
+void store_code(const py::dict& file) {
+    if (!file.contains("code") || file.contains("code_table"))
+        return;
+    const py::object given = file["code"];
+    ModeSpec spec; // of the plainest mode, which labels the code as any mode would
+    spec.ask = 2;
+    if (py::isinstance<LdpcCode>(given)) {
+        const auto& code = given.cast<const LdpcCode&>();
+        spec.code = code.name();
+        spec.code_table = code.table();
+    } else if (py::isinstance<py::str>(given) || py::hasattr(given, "__fspath__")) {
+        spec.code = py::module_::import("os").attr("fsencode")(given).cast<std::string>();
+    } else {
+        return;
+    }
+    const py::dict stored = to_dict(Mode(spec));
+    file["code"] = stored["code"];
+    if (stored.contains("code_table")) {
+        file["code_table"] = stored["code_table"];
+        file["version"] = stored["version"];
+    }
+}
+
 Mode from_dict(const py::dict& fields) {
     py::dict file("format"_a = "ssbmd-mode", "version"_a = Mode::kFileVersion);
     file.attr("update")(fields);
+    store_code(file);
     const py::object plain =
         py::module_::import("operator").attr("methodcaller")("tolist"); // for NumPy's types
     return Mode::from_json(
@@ -19,12 +44,14 @@ Mode from_dict(const py::dict& fields) {
 
 Mode replace(const Mode& mode, const py::kwargs& changes) {
     py::dict fields = to_dict(mode);
-    for (const char* key : {"name", "air_number", "threshold_db"})
+    for (const char* key : {"version", "name", "air_number", "threshold_db"})
         fields.attr("pop")(key, py::none());
-    if (changes.contains("interleaver") || changes.contains("ask"))
+    if (changes.contains("code"))
+        fields.attr("pop")("code_table", py::none());
+    if (changes.contains("interleaver") || changes.contains("ask") || changes.contains("coset"))
         fields.attr("pop")("levels", py::none());
     if (changes.contains("levels"))
-        fields.attr("pop")("interleaver");
+        fields.attr("pop")("interleaver", py::none());
     fields.attr("update")(changes);
     return from_dict(fields);
 }
@@ -64,7 +91,9 @@ void bind_mode(py::module_& module) {
             "path"_a, "Read a mode file.")
         .def_static("from_json", &Mode::from_json, "text"_a,
                     "The mode in the text, or the bytes, of a mode file.")
-        .def_static("from_dict", &from_dict, "fields"_a, "The mode with these keys of a mode file.")
+        .def_static("from_dict", &from_dict, "fields"_a,
+                    "The mode with these keys of a mode file. Here, code may also be an LdpcCode "
+                    "or a table's path.")
         .def_static(
             "design",
             [](const py::args& args, const py::kwargs& kwargs) {
@@ -86,6 +115,10 @@ void bind_mode(py::module_& module) {
         .def_property_readonly("name", &Mode::name, "A label; it takes no part in comparisons.")
         .def_property_readonly("ask", &field<&ModeSpec::ask>, "The number of points.")
         .def_property_readonly("code", &field<&ModeSpec::code>, "The name of the LDPC code.")
+        .def_property_readonly(
+            "ldpc_code", [](const Mode& mode) { return mode.code(); }, "The LdpcCode itself.")
+        .def_property_readonly("coset", &field<&ModeSpec::coset>,
+                               "Whether only each symbol's coset is coded.")
         .def_property_readonly("bch", &field<&ModeSpec::bch>, "Whether there is an outer BCH code.")
         .def_property_readonly("interleaver", &field<&ModeSpec::interleaver>,
                                "'levels', 'consecutive' or 'random'.")

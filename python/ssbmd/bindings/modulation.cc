@@ -31,7 +31,7 @@ std::vector<double> thresholds(const Quantizer& quantizer) {
 Array<float> demap(SharedDemapper& demapper, const py::object& samples,
                    const py::object& noise_variance) {
     const Frames<float> in = float_frames(samples, "samples", kAnyWidth);
-    const Frames<float> out(in.count, in.width * demapper.kernel.constellation().bit_levels());
+    const Frames<float> out(in.count, in.width * demapper.kernel.constellation().coded_levels());
     const auto demap_all = [&](const auto& variances) {
         demapper.for_each_frame(in.count, [&](py::ssize_t i) {
             demapper.kernel.demap(in[i], static_cast<int>(in.width), variances[i], out[i]);
@@ -81,7 +81,8 @@ void bind_modulation(py::module_& module) {
              "With quantizer_bits, the LLRs are those behind that quantizer. They are clipped to "
              "llr_limit.")
         .def("demap", &demap, "samples"_a, "noise_variance"_a,
-             "Samples [frames, count] to float32 [frames, bit_levels * count], level by level. "
+             "Samples [frames, count] to float32 [frames, bit_levels * count], level by level; "
+             "in a coset mode [frames, 2 * count], all g0 and then all g1. "
              "noise_variance is a number, one for each frame, or an array shaped like samples, in "
              "which infinity erases a symbol.");
 

@@ -30,7 +30,7 @@ from .number_lists import ListingCommand, numbers
     help="Of |x| = 1, 3, 5, ...; with --rate it is tilted.",
 )
 @click.option("--ask", type=int, help="2, 4, 8, 16, 32 or 64.")
-@click.option("--code", help="Like s2-normal-5/6.")
+@click.option("--code", help="Like s2-normal-5/6, or the path of a table.")
 @click.option(
     "--levels",
     multiple=True,
@@ -48,6 +48,7 @@ from .number_lists import ListingCommand, numbers
     "--overflow-probability", type=float, default=1e-4, help="For the arithmetic matcher."
 )
 @click.option("--block-length", type=int, help="The matcher's symbols a block.")
+@click.option("--coset", is_flag=True, help="Code only each symbol's coset.")
 @click.option("--name", help="The mode's label.")
 @click.option("--output", metavar="FILE", default="-", help="The mode file; - is standard output.")
 # As for the other commands, though JSON is all that this one prints.

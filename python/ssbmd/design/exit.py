@@ -22,6 +22,8 @@ GROUP_BITS = 360
 #: Flooding iterations. A limit keeps the search from mappings that converge only very slowly.
 ITERATIONS = 70
 _TARGET_ERROR = 1e-4
+#: The wrong uncoded decisions that a coset mode's mean frame may have: mending copes with these.
+_MENDABLE_ERRORS = 1.0
 _LOG_SNR = np.linspace(-16, 4, 2001)
 
 
@@ -52,6 +54,11 @@ def level_entropies(amplitudes: Floats, snr_db: float) -> Floats:
     return theory.bit_entropies(
         theory.point_distribution(amplitudes), channel, theory.gray_labels(2 * len(amplitudes))
     )
+
+
+def _coset_entropies(amplitudes: Floats, snr_db: float) -> Floats:
+    channel = theory.awgn_channel_matrix(theory.unit_points(amplitudes), snr_db)
+    return theory.coset_entropies(amplitudes, channel)
 
 
 class Protograph:
@@ -113,6 +120,21 @@ def protograph(code: str) -> Protograph:
     return Protograph(LdpcCode(code))
 
 
+@functools.lru_cache(maxsize=8)
+def _own_protograph(table: str) -> Protograph:
+    return Protograph(LdpcCode.from_table(table))
+
+
+def _uncoded_limit_db(mode: Mode, low_db: float) -> float:
+    """The least SNR, from `low_db` up, at which a coset mode's uncoded decisions can be mended."""
+
+    def excess(snr_db: float) -> float:
+        probability = theory.uncoded_error_probability(mode.amplitude_distribution, snr_db)
+        return mode.symbols * probability - _MENDABLE_ERRORS
+
+    return low_db if excess(low_db) <= 0 else float(optimize.brentq(excess, low_db, 100, xtol=2e-3))
+
+
 def finite_length_loss_db(mode: Mode) -> float:
     """From endless frames to a frame error rate of 1e-2: a fit to the presets."""
     return 0.16 if mode.code_bits == 64800 else 0.31
@@ -120,21 +142,24 @@ def finite_length_loss_db(mode: Mode) -> float:
 
 def predicted_threshold_db(mode: Mode) -> float:
     """About the SNR for a frame error rate of 1e-2; docs/modes.md says how near."""
-    graph = protograph(mode.code)
+    code = mode.ldpc_code
+    graph = protograph(code.name) if code.is_built_in else _own_protograph(code.table())
     levels = (
         np.array([mode.levels])
         if mode.levels
         else 1 + np.argsort(mode.permutation)[None] // mode.symbols
     )
+    entropies = _coset_entropies if mode.coset else level_entropies
     amplitudes = mode.amplitude_distribution
 
     def spare(snr_db: float) -> float:
         needed = graph.iterations(
-            graph.node_entropies(levels, level_entropies(amplitudes, snr_db)), ITERATIONS + 10
+            graph.node_entropies(levels, entropies(amplitudes, snr_db)), ITERATIONS + 10
         )
         return float(1 / needed[0] - 1 / ITERATIONS)
 
     low = theory.shannon_snr_db(mode.rate)
     high = next((low + step for step in (1.5, 4, 12, 40) if spare(low + step) > 0), low + 90)
     threshold = float(optimize.brentq(spare, low, high, xtol=2e-3))
-    return threshold + finite_length_loss_db(mode)
+    threshold += finite_length_loss_db(mode)
+    return _uncoded_limit_db(mode, threshold) if mode.coset else threshold

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from .. import theory
 from ..ssbmd_python import LdpcCode, Mode
-from ..theory.ask import ASK_SIZES, bit_levels
+from ..support.files import StrPath
+from ..theory.ask import ASK_SIZES, COSETS, bit_levels
 from ..theory.information import Floats, normalised
 from .exit import predicted_threshold_db
 from .matchers import MatcherChoice
@@ -24,12 +25,13 @@ _FINALISTS = 18
 _SAFETY_DB = 0.1
 
 
-def ladder(short: bool = False) -> list[Mode]:
-    """The `pas-` presets of one frame length, by rate."""
+def ladder(short: bool = False, coset: bool = False) -> list[Mode]:
+    """The `pas-` presets, or the `coset-` ones, of one frame length, by rate."""
+    family = "coset-" if coset else "pas-"
     names = [
         name
         for name in Mode.presets()
-        if name.startswith("pas-") and name.startswith("pas-short") == short
+        if name.startswith(family) and name.startswith(f"{family}short") == short
     ]
     return sorted(map(Mode.preset, names), key=lambda mode: mode.rate)
 
@@ -37,15 +39,18 @@ def ladder(short: bool = False) -> list[Mode]:
 @dataclass(frozen=True)
 class _Constraints:
     ask: int | None
-    code: str | None
+    code: str | LdpcCode | None
     levels: tuple[int, ...]
     bch: bool | None
     short: bool
     shaped_levels: int | None
     matcher: MatcherChoice
+    coset: bool
 
     def describe(self) -> str:
-        parts = [f"{self.ask}-ASK"] * bool(self.ask) + [str(self.code)] * bool(self.code)
+        code = self.code.name if isinstance(self.code, LdpcCode) else self.code
+        parts = [f"{self.ask}-ASK"] * bool(self.ask) + [str(code)] * bool(code)
+        parts += ["only the coset coded"] * self.coset
         return " with ".join(parts) or ("a short frame" if self.short else "a mode")
 
     def of_presets(self) -> list[tuple[Structure, Mode]]:
@@ -63,6 +68,7 @@ class _Constraints:
                 mode,
             )
             for mode in ladder(self.short)
+            if not self.coset
         ]
         wanted = (self.ask, self.code, self.shaped_levels, self.levels or None)
         return [
@@ -76,7 +82,26 @@ class _Constraints:
             )
         ]
 
+    def _all_of_cosets(self) -> list[Structure]:
+        if self.levels or self.matcher.kind != "ccdm":
+            raise ValueError("a coset mode takes no levels, and no matcher but ccdm")
+        code = self.code or ("coset-short" if self.short else "coset-normal")
+        found = [
+            Structure(ask, code, shaped, bool(self.bch), (), self.matcher, coset=True)
+            for ask in ASK_SIZES
+            for shaped in (bit_levels(ask) - 1, bit_levels(ask) - 2)
+            if ask > COSETS and self.ask in (None, ask) and self.shaped_levels in (None, shaped)
+        ]
+        if not found or found[0].unshaped_bits < 0:
+            raise ValueError(
+                "a coset mode needs 8-ASK or more, a code rate above 1/2, and all levels beside "
+                "the sign shaped, or all but the last"
+            )
+        return found
+
     def all(self) -> list[Structure]:
+        if self.coset:
+            return self._all_of_cosets()
         family = "s2-short" if self.short else "s2-normal"
         codes = (
             [self.code]
@@ -187,7 +212,7 @@ def _for_distribution(shares: Floats, rate: float | None, constraints: _Constrai
         raise ValueError(f"the distribution has {len(shares)} amplitudes; it needs {allowed}")
     if constraints.matcher.kind == "ess":
         raise ValueError("sphere shaping makes its own distribution; give it a rate")
-    uniform = bool(np.ptp(shares) == 0) and not rate
+    uniform = bool(np.ptp(shares) == 0) and not rate and not constraints.coset
     constraints = replace(constraints, ask=ask, shaped_levels=0 if uniform else bit_levels(ask) - 1)
     if rate:
         return _for_rate(rate, constraints, shares)
@@ -197,7 +222,7 @@ def _for_distribution(shares: Floats, rate: float | None, constraints: _Constrai
 def design(
     rate: float | None = None,
     ask: int | None = None,
-    code: str | None = None,
+    code: StrPath | LdpcCode | None = None,
     levels: Sequence[int] | None = None,
     *,
     snr_db: float | None = None,
@@ -209,13 +234,14 @@ def design(
     overflow_probability: float = 1e-4,
     block_length: int | None = None,
     name: str | None = None,
+    coset: bool = False,
 ) -> Mode:
     """Designs a mode. What is not given is chosen for the lowest predicted threshold.
 
     Args:
         rate: data bits a real symbol, rounded to whole bits a frame.
         ask: 2, 4, 8, 16, 32 or 64.
-        code: one of `LdpcCode.names()`.
+        code: one of `LdpcCode.names()`, the path of a table, or an `LdpcCode`.
         levels: the bit level of each equal piece of the codeword; 1 is the sign.
         snr_db: in place of a rate: the fastest mode that works at this SNR.
         distribution: the weights of |x| = 1, 3, 5, ... With a rate, it is tilted to carry that.
@@ -226,6 +252,7 @@ def design(
         overflow_probability: the share of frames that the arithmetic matcher may lose.
         block_length: the matcher's symbols a block; by default the most that it can take.
         name: the mode's label.
+        coset: code only each symbol's coset, by default with the code of the `coset-` presets.
 
     Raises:
         ValueError: for an impossible request, with what is possible.
@@ -237,17 +264,19 @@ def design(
         ask = 1 << max(order)
     if ask is not None:
         bit_levels(ask)
+    chosen: str | LdpcCode | None = None
     if code:
-        chosen = LdpcCode(code)
-        code, short = chosen.name, chosen.n < 64800
+        ldpc = Mode.from_dict({"ask": 2, "code": code, "matchers": []}).ldpc_code  # as labelled
+        chosen, short = ldpc.name if ldpc.is_built_in else ldpc, ldpc.n < 64800
     constraints = _Constraints(
         ask,
-        code,
+        chosen,
         order,
         bch,
         short,
         shaped_levels,
         MatcherChoice(matcher.lower(), overflow_probability, block_length),
+        coset,
     )
     if distribution is not None:
         mode = _for_distribution(normalised(distribution), rate, constraints)

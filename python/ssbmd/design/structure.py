@@ -15,29 +15,39 @@ from ..theory.ask import bit_levels
 from ..theory.information import Floats
 from .matchers import MatcherChoice
 
+#: A coset mode codes g0 and g1 of each symbol, and spends some g1 on a checksum.
+_COSET_BITS = 2
+_CHECKSUM_BITS = 32
 
-@functools.cache
-def _sizes(code: str, bch: bool) -> tuple[int, int]:
-    ldpc = LdpcCode(code)
+
+@functools.lru_cache(maxsize=256)
+def _sizes(code: str | LdpcCode, bch: bool) -> tuple[int, int]:
+    ldpc = LdpcCode(code) if isinstance(code, str) else code
     return ldpc.n, BchCode(ldpc).k if bch else ldpc.k
 
 
 @dataclass(frozen=True)
 class Structure:
     ask: int
-    code: str
+    code: str | LdpcCode
     shaped_levels: int
     bch: bool = False
     levels: tuple[int, ...] = ()  # empty for the usual order
     matcher: MatcherChoice = MatcherChoice()  # noqa: RUF009 (it is immutable)
+    coset: bool = False
 
     @property
     def symbols(self) -> int:
-        return _sizes(self.code, self.bch)[0] // bit_levels(self.ask)
+        return _sizes(self.code, self.bch)[0] // (
+            _COSET_BITS if self.coset else bit_levels(self.ask)
+        )
 
     @property
     def unshaped_bits(self) -> int:
         """The data bits of a frame that pass no matcher; negative if the code's rate is too low."""
+        if self.coset:
+            coded_shaped = self.shaped_levels - (bit_levels(self.ask) - _COSET_BITS)  # g0, or none
+            return _sizes(self.code, self.bch)[1] - coded_shaped * self.symbols - _CHECKSUM_BITS
         return _sizes(self.code, self.bch)[1] - self.shaped_levels * self.symbols
 
     @property
@@ -65,7 +75,8 @@ class Structure:
             if self.shaped_levels
             else np.ones(1)
         )
-        return required_snr_db(np.repeat(coarse, self.ask // 2 // len(coarse)), rate)
+        amplitudes = np.repeat(coarse, self.ask // 2 // len(coarse))
+        return required_snr_db(amplitudes, rate, "coset" if self.coset else "bit")
 
     def for_rate(self, rate: float, near: Floats | None = None) -> Mode:
         """The mode of least power. Its rate is rounded to whole bits in each matcher block."""
@@ -89,6 +100,9 @@ class Structure:
         )
 
     def _mode(self, matchers: list[dict[str, Any]]) -> Mode:
+        fields = {"ask": self.ask, "code": self.code, "bch": self.bch, "matchers": matchers}
+        if self.coset:
+            return Mode.from_dict(fields | {"coset": True})
         top = bit_levels(self.ask)
         levels = self.levels or tuple(range(top, 0, -1))
         if (
@@ -98,15 +112,7 @@ class Structure:
         ):
             shaped = range(self.shaped_levels + 1, 1, -1)  # first, out of the parity's way
             levels = (*shaped, *(level for level in levels if level not in shaped))
-        return Mode.from_dict(
-            {
-                "ask": self.ask,
-                "code": self.code,
-                "bch": self.bch,
-                "levels": levels,
-                "matchers": matchers,
-            }
-        )
+        return Mode.from_dict(fields | {"levels": levels})
 
 
 @functools.cache

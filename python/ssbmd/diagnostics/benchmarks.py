@@ -86,7 +86,7 @@ class Benchmarks:
     def kernels(self) -> dict[str, Job]:
         mode, codec, samples, variance = self._mode, self._codec, self._samples, self._variance
         code, demapper, noise = (
-            native.LdpcCode(mode.code),
+            mode.ldpc_code,
             native.SoftDemapper(mode, llr_limit=60),
             native.GaussianNoise(),
         )

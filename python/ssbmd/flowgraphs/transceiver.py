@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two halves of Fig. 3, assembled from the small blocks."""
+"""The two halves of Fig. 3, assembled from the small blocks, or of a coset mode from one each."""
 
 from __future__ import annotations
 
@@ -40,15 +40,17 @@ class transmitter(gr.hier_block2):
     def __init__(self, mode: AnyMode = "ss-bmd", complex: bool = False) -> None:
         self.mode = native.Mode(mode)
         super().__init__("transmitter", _BYTES, _symbols(complex))
-        self.connect(
-            self,
-            blocks.unpack_k_bits_bb(8),
-            native.matcher(self.mode),
-            native.ldpc_encoder(self.mode),
-            native.interleaver(self.mode),
-            native.ask_mapper(self.mode, complex),
-            self,
-        )
+        chain: list[gr.basic_block]
+        if self.mode.coset:
+            chain = [native._coset_encoder(self.mode, complex)]
+        else:
+            chain = [
+                native.matcher(self.mode),
+                native.ldpc_encoder(self.mode),
+                native.interleaver(self.mode),
+                native.ask_mapper(self.mode, complex),
+            ]
+        self.connect(self, blocks.unpack_k_bits_bb(8), *chain, self)
 
 
 class receiver(gr.hier_block2):
@@ -83,32 +85,44 @@ class receiver(gr.hier_block2):
     ) -> None:
         self.mode = native.Mode(mode)
         super().__init__("receiver", _symbols(complex, variance_input), _BYTES)
-        self._demapper = native.soft_demapper(
-            self.mode, _noise_variance(snr_db), quantizer_bits, complex, steps=True
-        )
-        self._decoder = native.ldpc_decoder(
-            self.mode, max_iterations, threads=threads, give_up=give_up, steps=True
-        )
         whole_bytes = self.mode.data_bits % 8 == 0  # then the dematcher packs, which is faster
-        dematcher = native.dematcher(self.mode, packed=whole_bytes)
+        self._demapper: native.soft_demapper | native._coset_decoder
+        self._decoder: native.ldpc_decoder | native._coset_decoder
+        chain: list[gr.basic_block]
+        if self.mode.coset:
+            self._demapper = self._decoder = native._coset_decoder(
+                self.mode,
+                noise_variance=_noise_variance(snr_db),
+                complex=complex,
+                max_iterations=max_iterations,
+                quantizer_bits=quantizer_bits,
+                threads=threads,
+                give_up=give_up,
+                packed=whole_bytes,
+            )
+            chain = [self._decoder]
+        else:
+            self._demapper = native.soft_demapper(
+                self.mode, _noise_variance(snr_db), quantizer_bits, complex, steps=True
+            )
+            self._decoder = native.ldpc_decoder(
+                self.mode, max_iterations, threads=threads, give_up=give_up, steps=True
+            )
+            chain = [
+                self._demapper,
+                native.deinterleaver(self.mode, steps=True),
+                self._decoder,
+                native.dematcher(self.mode, packed=whole_bytes),
+            ]
         packer = [] if whole_bytes else [blocks.pack_k_bits_bb(8)]
         quantizer = [native.quantizer(self.mode, quantizer_bits, complex)] if quantizer_bits else []
-        self.connect(
-            self,
-            *quantizer,
-            self._demapper,
-            native.deinterleaver(self.mode, steps=True),
-            self._decoder,
-            dematcher,
-            *packer,
-            self,
-        )
+        self.connect(self, *quantizer, *chain, *packer, self)
         if variance_input:  # GNU Radio allows a hierarchical block no optional input
             self.connect((self, 1), (self._demapper, 1))
         self.message_port_register_hier_in("noise_variance")
         self.message_port_register_hier_out("stats")
         self.msg_connect(self, "noise_variance", self._demapper, "noise_variance")
-        self.msg_connect(dematcher, "stats", self, "stats")
+        self.msg_connect(chain[-1], "stats", self, "stats")
 
     def set_snr_db(self, snr_db: float | None) -> None:
         """From the next frame on; None estimates it."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ssbmd_python import GaussianNoise, SoftDemapper
-from ..theory import entropy, gray_labels
+from ..theory import coset_labels, entropy, gray_labels
 from .results import Point, Setup
 
 #: Part of the result format: other batches would give other random numbers.
@@ -54,7 +54,9 @@ class _Link:
         self.codec = setup.codec()
         self._demapper = SoftDemapper(setup.mode, setup.quantizer_bits, llr_limit=60)
         self._points = setup.mode.points.astype(np.float32)
-        self._signs = 2 * gray_labels(setup.mode.ask).T.astype(np.float32) - 1
+        # A coset mode's rate takes its uncoded decisions to be right.
+        labels = coset_labels if setup.mode.coset else gray_labels
+        self._signs = 2 * labels(setup.mode.ask).T.astype(np.float32) - 1
         self._entropy = entropy(setup.mode.amplitude_distribution) + 1
 
     def bit_metric_rate(

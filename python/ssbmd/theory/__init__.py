@@ -8,12 +8,15 @@ Rates are in bit per real dimension. An *amplitude distribution* holds the proba
 from ..support.shannon import shannon_capacity, shannon_snr_db
 from .ask import (
     awgn_channel_matrix,
+    coset_entropies,
+    coset_labels,
     gray_labels,
     peak_to_average_db,
     point_distribution,
     quantizer_thresholds,
     rate,
     required_snr_db,
+    uncoded_error_probability,
     unit_points,
 )
 from .distributions import composition, maxwell_boltzmann, product_distribution, tilt
@@ -34,6 +37,8 @@ __all__ = [
     "bit_entropies",
     "bmd_rate",
     "composition",
+    "coset_entropies",
+    "coset_labels",
     "entropy",
     "gray_labels",
     "maxwell_boltzmann",
@@ -50,5 +55,6 @@ __all__ = [
     "shannon_capacity",
     "shannon_snr_db",
     "tilt",
+    "uncoded_error_probability",
     "unit_points",
 ]

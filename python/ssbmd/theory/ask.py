@@ -11,10 +11,18 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 
 from ..support.shannon import check_snr_db, shannon_snr_db
-from .information import Floats, bmd_rate, entropy, mutual_information, normalised
+from .information import (
+    Floats,
+    bmd_rate,
+    entropy,
+    mutual_information,
+    normalised,
+    partition_entropy,
+)
 
-Metric = Literal["bit", "symbol"]
+Metric = Literal["bit", "symbol", "coset"]
 ASK_SIZES = (2, 4, 8, 16, 32, 64)
+COSETS = 4
 
 
 def bit_levels(ask: int) -> int:
@@ -29,6 +37,12 @@ def gray_labels(ask: int) -> NDArray[np.uint8]:
     return np.asarray(
         ((index ^ index >> 1)[:, None] >> np.arange(bit_levels(ask))[::-1]) & 1, np.uint8
     )
+
+
+def coset_labels(ask: int) -> NDArray[np.uint8]:
+    """The coded bits (g0, g1) of each point of a coset mode: the Gray label of its index mod 4."""
+    bit_levels(ask)
+    return gray_labels(COSETS)[np.arange(ask) % COSETS, ::-1]
 
 
 def point_distribution(amplitudes: ArrayLike) -> Floats:
@@ -78,17 +92,48 @@ def awgn_channel_matrix(
     return np.asarray(density / density.sum(axis=1, keepdims=True))
 
 
+def coset_entropies(amplitudes: ArrayLike, channel: ArrayLike) -> Floats:
+    """H(G0|Y) and H(G1|Y): what the code of a coset mode must resolve."""
+    shares = point_distribution(amplitudes)
+    return np.array(
+        [partition_entropy(shares, channel, bits) for bits in coset_labels(len(shares)).T]
+    )
+
+
+def uncoded_error_probability(amplitudes: ArrayLike, snr_db: float) -> float:
+    """How often a symbol is likelier to be a neighbour in its coset: a tight union bound.
+
+    Its neighbour at the distance d wins with the probability Q(d / 2 sigma + sigma L / d), for
+    L = ln P(symbol) / P(neighbour).
+    """
+    check_snr_db(snr_db)
+    shares, points = point_distribution(amplitudes), unit_points(amplitudes)
+    both = (shares[:-COSETS] > 0) & (shares[COSETS:] > 0)
+    own, other = shares[:-COSETS][both], shares[COSETS:][both]
+    distance = COSETS * (points[1] - points[0]) * 10 ** (snr_db / 20)  # in sigmas
+    upwards = own @ special.ndtr(-distance / 2 - np.log(own / other) / distance)
+    return 2 * float(upwards)
+
+
 def rate(
     amplitudes: ArrayLike, snr_db: float, metric: Metric = "bit", quantizer_bits: int = 0
 ) -> float:
-    """What decoding with this metric achieves, behind a quantizer unless that has 0 bits."""
-    if metric not in ("bit", "symbol"):
-        raise ValueError(f"metric is '{metric}'; allowed are 'bit' and 'symbol'")
+    """What decoding with this metric achieves, behind a quantizer unless that has 0 bits.
+
+    "coset" is bit-metric decoding of the coset C, then ideal decisions within it:
+    H(X) - H(G0|Y) - H(G1|Y) - H(X|C,Y).
+    """
+    if metric not in ("bit", "symbol", "coset"):
+        raise ValueError(f"metric is '{metric}'; allowed are 'bit', 'symbol' and 'coset'")
     shares = point_distribution(amplitudes)
     thresholds = quantizer_thresholds(amplitudes, quantizer_bits) if quantizer_bits else None
     channel = awgn_channel_matrix(unit_points(amplitudes), snr_db, thresholds)
     if metric == "symbol":
         return mutual_information(shares, channel)
+    if metric == "coset":  # the same as I(X;Y) + H(C|Y) - H(G0|Y) - H(G1|Y)
+        together = partition_entropy(shares, channel, np.arange(len(shares)) % COSETS)
+        apart = float(coset_entropies(amplitudes, channel).sum())
+        return max(0.0, mutual_information(shares, channel) + together - apart)
     return bmd_rate(shares, channel, gray_labels(len(shares)))
 
 

@@ -70,6 +70,18 @@ def bit_entropies(distribution: ArrayLike, channel: ArrayLike, labels: ArrayLike
     )
 
 
+def _grouped(joint: Floats, groups: ArrayLike) -> Floats:
+    """P(group, y), from the group of each input."""
+    members = np.asarray(groups)
+    return np.asarray((members == np.unique(members)[:, None]) @ joint)
+
+
+def partition_entropy(distribution: ArrayLike, channel: ArrayLike, groups: ArrayLike) -> float:
+    """H(G|Y), where `groups[x]` is the group G of input x."""
+    joint = _joint(distribution, channel)
+    return _uncertainty(_grouped(joint, groups)) - _uncertainty(joint.sum(axis=0))
+
+
 def bmd_rate(distribution: ArrayLike, channel: ArrayLike, labels: ArrayLike) -> float:
     """H(B) - sum of H(B_i|Y), or 0: what bit-metric decoding achieves, the paper's equation (2)."""
     return max(

@@ -25,8 +25,10 @@ class OperatingPoint:
 
 
 def _metric(scheme: str) -> channel.Metric:
+    if scheme == "coset":
+        return "coset"
     if scheme not in SCHEMES:
-        raise ValueError(f"scheme is '{scheme}'; allowed are {', '.join(SCHEMES)}")
+        raise ValueError(f"scheme is '{scheme}'; allowed are {', '.join(SCHEMES)}, coset")
     return "symbol" if scheme == "cm" else "bit"
 
 
@@ -69,7 +71,7 @@ def _best_amplitudes(scheme: str, ask: int, score: Callable[[Floats], float]) ->
 
 
 def best_rate(scheme: str, ask: int, snr_db: float, quantizer_bits: int = 0) -> OperatingPoint:
-    """The highest rate of one of SCHEMES at this SNR."""
+    """The highest rate of one of SCHEMES, or of "coset", at this SNR."""
     scheme = scheme.lower()
     metric = _metric(scheme)
     channel.bit_levels(ask)
@@ -84,7 +86,7 @@ def best_rate(scheme: str, ask: int, snr_db: float, quantizer_bits: int = 0) -> 
 
 
 def best_snr(scheme: str, ask: int, rate: float, quantizer_bits: int = 0) -> OperatingPoint:
-    """The least SNR at which one of SCHEMES carries this rate."""
+    """The least SNR at which one of SCHEMES, or "coset", carries this rate."""
     scheme = scheme.lower()
     metric = _metric(scheme)
     if not 0 < rate < channel.bit_levels(ask):

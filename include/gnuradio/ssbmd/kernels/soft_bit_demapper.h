@@ -18,7 +18,7 @@ class SSBMD_API SoftBitDemapper {
 public:
     explicit SoftBitDemapper(const Constellation& constellation, int quantizer_bits = 0);
 
-    /*! Writes bit_levels * \p count soft bits, by level. A sample that is not finite gives 0. */
+    /*! Writes coded_levels * \p count soft bits, by level. A sample that is not finite gives 0. */
     void demap(const float* samples, int count, double noise_variance, int8_t* soft_bits);
 
     /*!

@@ -20,7 +20,7 @@ struct SoftDemapperSettings {
 };
 
 /*!
- * \brief The LLR of each bit level under the joint prior, for Gaussian noise.
+ * \brief The LLR of each coded bit level under the joint prior, for Gaussian noise.
  *
  * LLR_i = ln sum_{x: b_i = 0} P(x) p(y|x) - ln sum_{x: b_i = 1} P(x) p(y|x), with no max-log
  * approximation. Behind a quantizer, the cell probability P(Q|x) takes the place of p(y|x).
@@ -35,7 +35,7 @@ public:
     const Constellation& constellation() const { return constellation_; }
 
     /*!
-     * Writes bit_levels() * \p count LLRs, ordered by level.
+     * Writes coded_levels() * \p count LLRs, ordered by level.
      * \param noise_variance relative to the signal power; taken as at least 1e-12 and at most
      *        1e12, NaN as the latter
      */
@@ -54,7 +54,7 @@ public:
     /*!
      * The mean and the absolute variance of each symbol, given its sample. The quantizer plays no
      * part, and a sample that is not finite is erased.
-     * \param extrinsics null, or further evidence: bit_levels() * \p count soft bits, by level
+     * \param extrinsics null, or further evidence: coded_levels() * \p count soft bits, by level
      */
     void soft_symbols(const float* samples, int count, const float* noise_variances,
                       const int8_t* extrinsics, float* means, float* variances) const;

@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/ssbmd/codec.h>
+#include <gnuradio/ssbmd/coset.h>
+
+#include "blocks/symbol_input_block.h"
+#include "link/frame_encoder.h"
+#include "support/bits.h"
+#include "support/ordered_pool.h"
+
+namespace gr::ssbmd {
+namespace {
+
+class CosetEncoderBlock final : public coset_encoder, public FrameBlock {
+public:
+    CosetEncoderBlock(const Mode& mode, bool complex)
+        : gr::block("coset_encoder", one_stream(1), symbol_stream(complex)),
+          FrameBlock(mode.data_bits(), mode.symbols() / floats_per_item(complex)),
+          kernel_(mode, complex) {}
+
+private:
+    void process(Frame& frame) override {
+        kernel_.encode(frame.in<uint8_t>(), frame.out<float>());
+        frame.mark(tags::kFrameStart, frame_start(frame.index, frame.out<float>()));
+    }
+
+    FrameEncoder kernel_;
+};
+
+class CosetDecoderBlock final : public coset_decoder, public SymbolInputBlock {
+public:
+    CosetDecoderBlock(const Mode& mode, double noise_variance, const CodecSettings& settings,
+                      int threads, bool packed)
+        : gr::block("coset_decoder", symbol_and_variance_streams(settings.complex), one_stream(1)),
+          SymbolInputBlock(mode, settings.complex, settings.quantizer_bits,
+                           mode.data_bits() / (packed ? 8 : 1), kFramesPerThread * threads),
+          max_iterations_(settings.max_iterations), jobs_(size_t{2} * kFramesPerThread * threads),
+          pool_(threads, static_cast<int>(jobs_.size()),
+                [this](int worker, int slot) { decode(workers_[worker], jobs_[slot]); }) {
+        require(!packed || mode.data_bits() % 8 == 0, "a frame has ", mode.data_bits(),
+                " bits, so it cannot be packed by itself");
+        for (int i = 0; i < threads; ++i)
+            workers_.push_back(
+                {Codec(mode, settings), std::vector<uint8_t>(packed ? mode.data_bits() : 0)});
+        started_.reserve(jobs_.size());
+        set_noise_variance(noise_variance);
+        message_port_register_out(stats_port_);
+    }
+
+    void set_noise_variance(double noise_variance) override {
+        store_noise_variance(noise_variance);
+    }
+
+    void set_max_iterations(int max_iterations) override {
+        max_iterations_ =
+            in_range("max_iterations", max_iterations, 1, LdpcDecoder::kMaxIterations);
+    }
+
+private:
+    static constexpr int kFramesPerThread = 4;
+
+    struct Worker {
+        Codec codec;
+        std::vector<uint8_t> unpacked; // empty unless the output is packed
+    };
+
+    struct Job {
+        Frame* frame = nullptr;
+        Observation seen{};
+        std::vector<float> real_variances;
+    };
+
+    void process(Frame& frame) override {
+        Job& job = jobs_[pool_.next_slot()];
+        job.frame = &frame;
+        job.seen = observe(frame, job.real_variances);
+        started_.push_back(&frame);
+        pool_.submit();
+    }
+
+    void decode(Worker& worker, const Job& job) const {
+        auto* out = job.frame->out<uint8_t>();
+        uint8_t* bits = worker.unpacked.empty() ? out : worker.unpacked.data();
+        const Observation& seen = job.seen;
+        worker.codec.set_max_iterations(max_iterations_);
+        const DecodeStatus status =
+            seen.noise_variances != nullptr
+                ? worker.codec.decode(seen.samples, seen.noise_variances, bits)
+                : worker.codec.decode(seen.samples, seen.noise_variance, bits);
+        pack_bits(bits, worker.unpacked.size(), out);
+        job.frame->report.set("ok", status.ok).set("iterations", status.iterations);
+    }
+
+    void finish_frames() override {
+        while (!pool_.empty())
+            pool_.collect();
+        for (const Frame* frame : started_) {
+            ++(frame->report.ok() ? frames_ok_ : frames_failed_);
+            Dictionary stats = frame->report;
+            message_port_pub(
+                stats_port_,
+                stats.set("frames_ok", frames_ok_).set("frames_failed", frames_failed_).pmt());
+        }
+        started_.clear();
+    }
+
+    std::atomic<int> max_iterations_;
+    std::vector<Worker> workers_;
+    std::vector<Job> jobs_;
+    std::vector<const Frame*> started_;
+    pmt::pmt_t stats_port_ = pmt::intern("stats");
+    uint64_t frames_ok_ = 0;
+    uint64_t frames_failed_ = 0;
+    OrderedPool pool_;
+};
+
+void require_coset_mode(const Mode& mode) {
+    require(mode.spec().coset, "the mode '", mode.name(),
+            "' is no coset mode; use the blocks of Fig. 3");
+}
+
+} // namespace
+
+coset_encoder::sptr coset_encoder::make(const Mode& mode, bool complex) {
+    require_coset_mode(mode);
+    return gnuradio::make_block_sptr<CosetEncoderBlock>(mode, complex);
+}
+
+coset_decoder::sptr coset_decoder::make(const Mode& mode, double noise_variance, bool complex,
+                                        int max_iterations, int quantizer_bits, int threads,
+                                        bool give_up, bool packed) {
+    require_coset_mode(mode);
+    return gnuradio::make_block_sptr<CosetDecoderBlock>(
+        mode, noise_variance, CodecSettings{max_iterations, quantizer_bits, give_up, complex},
+        in_range("threads", threads, 1, kMaxThreads), packed);
+}
+
+} // namespace gr::ssbmd
