@@ -19,16 +19,50 @@ namespace {
 /*! So few erasures, posteriors of 0, cannot hide a second codeword. */
 constexpr int kMaxErasures = 7;
 
-/*!
- * A frame has stalled if its syndrome's weight after i iterations is w(i) > (1 - p) w(i/2) +
- * sqrt(w(i/2)), for a least progress p. Frames that converge, however slowly, lose a tenth from
- * iteration 4 to 8. The root is one standard deviation of a Poisson count.
- */
-bool has_stalled(int iterations, int weight, int earlier_weight) {
-    const double least_progress = iterations == 8 ? 0.08 : 0.03;
-    return weight > kMaxDoubtsForOuterCode &&
-           weight > (1 - least_progress) * earlier_weight + std::sqrt(earlier_weight);
+/*! The leak of Update::fast costs frames from about the 14th iteration on. */
+constexpr int kFastIterations = 10;
+
+Update update_after(int iterations) {
+    if (iterations == 0)
+        return Update::first;
+    return iterations < kFastIterations ? Update::fast : Update::exact;
 }
+
+/*!
+ * Tells a hopeless frame from a slow one by w(i), the syndrome's weight after i iterations.
+ *
+ * A frame has stalled if w(i) > (1 - p) w(i/2) + sqrt(w(i/2)), for a least progress p. The root is
+ * one standard deviation of a Poisson count. Near its threshold, a code that comes close to
+ * capacity may stall and still converge, but by then it has come some way down from w(1). So such a
+ * frame is hopeless only at its second stall.
+ */
+class Progress {
+public:
+    static bool is_checkpoint(int iterations) {
+        return iterations == 1 || (iterations >= 4 && (iterations & (iterations - 1)) == 0);
+    }
+
+    /*! To be called at each checkpoint. */
+    bool is_hopeless(int iterations, int weight) {
+        if (iterations == 1) {
+            first_weight_ = weight;
+            return false;
+        }
+        const double least_progress = iterations == 8 ? 0.08 : 0.03;
+        const int earlier = std::exchange(weight_, weight);
+        if (weight <= kMaxDoubtsForOuterCode ||
+            weight <= (1 - least_progress) * earlier + std::sqrt(earlier))
+            return false;
+        return ++stalls_ == 2 || weight > kPromisingShare * first_weight_;
+    }
+
+private:
+    static constexpr double kPromisingShare = 0.8;
+
+    int first_weight_ = 0;
+    int weight_ = INT32_MAX;
+    int stalls_ = 0;
+};
 
 /*! What separates the posteriors from a codeword. */
 struct Defects {
@@ -93,7 +127,7 @@ private:
     }
 
     void run(const ErasedParity& erased) {
-        int weight = INT32_MAX;
+        Progress progress;
         for (int& done = status_.iterations;; ++done) {
             const int sample = sampled_weight();
             status_.ok = (sample == 0 && is_codeword()) || is_codeword_but_for(erased);
@@ -104,14 +138,13 @@ private:
                 keep_if_best();
                 if (is_trapped())
                     return;
-            } else if (settings_.give_up && done >= 4 && (done & (done - 1)) == 0) {
-                const int earlier_weight = std::exchange(weight, syndrome_weight());
-                if (has_stalled(done, weight, earlier_weight))
-                    return;
+            } else if (settings_.give_up && Progress::is_checkpoint(done) &&
+                       progress.is_hopeless(done, syndrome_weight())) {
+                return;
             }
             // Near the end most layers are satisfied, and a look costs a tenth of an update. Every
             // third pass is still a full one: a satisfied layer may hold what the others need.
-            iterate(done == 0,
+            iterate(update_after(done),
                     done > 0 && sample <= kSkipLayersWeight && ++skipping_iterations_ % 3 != 0);
         }
     }
@@ -148,12 +181,12 @@ private:
     }
 
     /*! The even layers, then the odd ones: that takes 2% fewer passes than their own order. */
-    void iterate(bool first, bool skip_satisfied) {
+    void iterate(Update update, bool skip_satisfied) {
         for (const int start : {0, 1})
             for (int layer = start; layer < layers_; layer += 2)
                 if (!skip_satisfied || unsatisfied(layer) > 0)
                     on_layer(layer,
-                             [&] { loops_.update_layer(state_, state_.layers[layer], first); });
+                             [&] { loops_.update_layer(state_, state_.layers[layer], update); });
     }
 
     /*!

@@ -64,14 +64,19 @@ HWY_INLINE ptrdiff_t message_index(ptrdiff_t vector, ptrdiff_t edge, ptrdiff_t d
     return ((vector / kAtOnce * degree + edge) * kAtOnce + vector % kAtOnce) * kWidth;
 }
 
+template <Update kUpdate>
 HWY_INLINE void update_checks(const Reader* HWY_RESTRICT from, int8_t* const* HWY_RESTRICT to,
                               ptrdiff_t degree, const int8_t* old_messages, int8_t* messages) {
     Vec var_to_check[kMaxCheckDegree][kAtOnce];
+    [[maybe_unused]] Vec old_posteriors[kMaxCheckDegree][kAtOnce];
     for (ptrdiff_t vector = 0; vector < kRowVectors; vector += kAtOnce) {
         const auto read = [&](ptrdiff_t edge) HWY_ATTR {
-            for (ptrdiff_t i = 0; i < kAtOnce; ++i, old_messages += kWidth)
-                var_to_check[edge][i] =
-                    hn::SaturatedSub(from[edge][vector + i], hn::Load(kTag, old_messages));
+            for (ptrdiff_t i = 0; i < kAtOnce; ++i, old_messages += kWidth) {
+                const Vec posterior = from[edge][vector + i];
+                var_to_check[edge][i] = hn::SaturatedSub(posterior, hn::Load(kTag, old_messages));
+                if constexpr (kUpdate == Update::exact)
+                    old_posteriors[edge][i] = posterior;
+            }
         };
         read(0);
         read(1);
@@ -90,10 +95,20 @@ HWY_INLINE void update_checks(const Reader* HWY_RESTRICT from, int8_t* const* HW
             int8_t* row = to[edge] + vector * kWidth;
             for (ptrdiff_t i = 0; i < kAtOnce; ++i, messages += kWidth) {
                 const Vec input = var_to_check[edge][i];
-                const Vec posterior = check_to_var[i].posterior(input);
-                hn::Store(posterior, kTag, row + i * kWidth);
-                // The message is what was really added, so saturation loses nothing later.
-                hn::Store(hn::Sub(posterior, input), kTag, messages);
+                // The stored message is what was really added, so what saturation cuts off
+                // here is not taken away again later.
+                if constexpr (kUpdate == Update::exact) {
+                    const Vec before = old_posteriors[edge][i];
+                    const Vec old = hn::Load(kTag, messages);
+                    const Vec posterior =
+                        hn::SaturatedAdd(before, hn::Sub(check_to_var[i].message(input), old));
+                    hn::Store(posterior, kTag, row + i * kWidth);
+                    hn::Store(hn::Add(old, hn::Sub(posterior, before)), kTag, messages);
+                } else {
+                    const Vec posterior = check_to_var[i].posterior(input);
+                    hn::Store(posterior, kTag, row + i * kWidth);
+                    hn::Store(hn::Sub(posterior, input), kTag, messages);
+                }
             }
         }
     }
@@ -116,7 +131,7 @@ void merge_repeated(Reader before, Reader earlier, int8_t* row, int8_t* messages
     }
 }
 
-void update_layer(LdpcState& state, const Layer& layer, bool first) {
+void update_layer(LdpcState& state, const Layer& layer, Update update) {
     const auto degree = static_cast<int>(layer.edges.size());
     const LayerEdge* edges = layer.edges.data();
     Row* rows = state.rows.data();
@@ -124,8 +139,11 @@ void update_layer(LdpcState& state, const Layer& layer, bool first) {
     Reader from[kMaxCheckDegree];
     for (int e = 0; e < degree; ++e)
         from[e] = Reader(rows[edges[e].group], edges[e].shift);
-    update_checks(from, spare_rows, degree, first ? state.no_messages : layer.messages,
-                  layer.messages);
+    const int8_t* old_messages = update == Update::first ? state.no_messages : layer.messages;
+    if (update == Update::exact)
+        update_checks<Update::exact>(from, spare_rows, degree, old_messages, layer.messages);
+    else
+        update_checks<Update::fast>(from, spare_rows, degree, old_messages, layer.messages);
     for (int e = 0; e < degree; ++e) {
         const LayerEdge edge = edges[e];
         int8_t* updated = spare_rows[e];
