@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/weighted_checksum.h"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "link/weighted_checksum.cc"
 #include <hwy/foreach_target.h>
@@ -10,22 +12,16 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::ssbmd::HWY_NAMESPACE {
 
-/*! With the weights in halves, a chunk's sums fit 32 bits, which the compiler vectorises well. */
+/*! With the weights in halves, the sums of 256 values fit 32 bits, which vectorises well. */
 uint64_t weighted_sum(const uint32_t* weights, const uint8_t* values, int count) {
-    constexpr int kChunk = 256;
     constexpr int kHalfBits = 16;
-    uint64_t sum = 0;
-    for (int start = 0; start < count; start += kChunk) {
-        const int end = HWY_MIN(start + kChunk, count);
-        uint32_t low = 0;
-        uint32_t high = 0;
-        for (int i = start; i < end; ++i) {
-            low += (weights[i] & UINT16_MAX) * values[i];
-            high += (weights[i] >> kHalfBits) * values[i];
-        }
-        sum += low + (uint64_t{high} << kHalfBits);
+    uint32_t low = 0;
+    uint32_t high = 0;
+    for (int i = 0; i < count; ++i) {
+        low += (weights[i] & UINT16_MAX) * values[i];
+        high += (weights[i] >> kHalfBits) * values[i];
     }
-    return sum;
+    return low + (uint64_t{high} << kHalfBits);
 }
 
 } // namespace gr::ssbmd::HWY_NAMESPACE
@@ -34,22 +30,41 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::ssbmd {
 
+namespace {
+
+/*! g, which is part of the frame format. Its powers repeat after (p - 1) / 5. */
+constexpr uint64_t kGenerator = 2654435761;
+
+uint32_t product(uint64_t a, uint64_t b) {
+    constexpr uint64_t kPrime = WeightedChecksum::kModulus;
+    return static_cast<uint32_t>(a % kPrime * b % kPrime);
+}
+
+} // namespace
+
 HWY_EXPORT(weighted_sum);
 
-/*! w(i) = g^(i + 1). Part of the frame format. The powers repeat after (p - 1) / 5. */
-WeightedChecksum::WeightedChecksum(int length) : weights_(length) {
-    constexpr uint64_t kGenerator = 2654435761;
-    uint64_t power = 1;
-    for (uint32_t& weight : weights_) {
-        power = power * kGenerator % uint64_t{kModulus};
-        weight = static_cast<uint32_t>(power);
-    }
+WeightedChecksum::WeightedChecksum(int length)
+    : length_(length), weights_{kGenerator}, chunk_factors_{1} {
+    while (weights_.size() < kChunk)
+        weights_.push_back(product(weights_.back(), kGenerator));
+    for (int start = kChunk; start < length; start += kChunk)
+        chunk_factors_.push_back(product(chunk_factors_.back(), weights_.back()));
 }
 
 uint32_t WeightedChecksum::of(const uint8_t* values) const {
-    const auto sum = HWY_DYNAMIC_DISPATCH(weighted_sum);
-    return reduced(
-        static_cast<int64_t>(sum(weights_.data(), values, static_cast<int>(weights_.size()))));
+    const auto sum_chunk = HWY_DYNAMIC_DISPATCH(weighted_sum);
+    int64_t sum = 0;
+    for (int start = 0; start < length_; start += kChunk)
+        sum +=
+            product(sum_chunk(weights_.data(), values + start, std::min(kChunk, length_ - start)),
+                    chunk_factors_[start / kChunk]);
+    return reduced(sum);
+}
+
+uint32_t WeightedChecksum::gain(int position, int change) const {
+    const int64_t weight = product(weights_[position % kChunk], chunk_factors_[position / kChunk]);
+    return reduced(weight * change);
 }
 
 } // namespace gr::ssbmd

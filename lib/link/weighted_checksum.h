@@ -23,15 +23,18 @@ public:
     uint32_t of(const uint8_t* values) const;
 
     /*! What the checksum gains if the value at \p position grows by \p change. */
-    uint32_t gain(int position, int change) const {
-        return reduced(int64_t{weights_[position]} * change);
-    }
+    uint32_t gain(int position, int change) const;
     static uint32_t reduced(int64_t value) {
         return static_cast<uint32_t>((value % kModulus + kModulus) % kModulus);
     }
 
 private:
+    // w(i) = g^(i + 1), so all chunks share one set of weights, times a factor each.
+    static constexpr int kChunk = 256;
+
+    int length_;
     std::vector<uint32_t> weights_;
+    std::vector<uint32_t> chunk_factors_;
 };
 
 } // namespace gr::ssbmd
