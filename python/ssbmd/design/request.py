@@ -23,6 +23,8 @@ from .structure import Structure
 _FINALISTS = 18
 #: A mode for an SNR keeps this much in hand, for the error of the prediction; at low SNR twice.
 _SAFETY_DB = 0.1
+#: Coset modes do about equally well on all constellations that are large enough; take the smallest.
+_PRICE_OF_A_COSET_LEVEL_DB = 0.005
 
 
 def ladder(short: bool = False, coset: bool = False) -> list[Mode]:
@@ -174,7 +176,8 @@ def _for_rate(rate: float, constraints: _Constraints, near: Floats | None = None
 
 
 def _gap_db(mode: Mode) -> float:
-    return predicted_threshold_db(mode) - theory.shannon_snr_db(mode.rate)
+    price_db = _PRICE_OF_A_COSET_LEVEL_DB * mode.bit_levels * mode.coset
+    return predicted_threshold_db(mode) - theory.shannon_snr_db(mode.rate) + price_db
 
 
 def _for_snr(snr_db: float, constraints: _Constraints) -> Mode:
