@@ -21,6 +21,39 @@ def test_the_ladders_have_exact_rates():
     assert {mode.code_bits for mode in ladder(short=True)} == {16200}
 
 
+def test_the_coset_ladders_have_exact_rates():
+    assert [(mode.name, mode.rate, mode.code_bits) for mode in ladder(coset=True)] == [
+        (f"coset-{n / 4:.2f}", n / 4, 64800) for n in range(6, 21)
+    ]
+    assert [(mode.name, mode.rate, mode.code_bits) for mode in ladder(short=True, coset=True)] == [
+        (f"coset-short-{n / 2:.2f}", n / 2, 16200) for n in range(3, 11)
+    ]
+    numbers = [ssbmd.Mode(name).to_dict()["air_number"] for name in ssbmd.Mode.presets()]
+    assert len(set(numbers)) == len(numbers)
+    assert max(numbers) < 128
+
+
+@pytest.mark.parametrize(
+    ("name", "gap_db"),
+    [
+        ("coset-1.50", 0.50),
+        ("coset-2.00", 0.45),
+        ("coset-3.00", 0.45),
+        ("coset-4.00", 0.45),
+        ("coset-5.00", 0.50),
+        ("coset-short-2.00", 0.70),
+        ("coset-short-4.00", 0.70),
+        ("coset-short-5.00", 0.80),
+    ],
+)
+def test_the_coset_presets_work_this_near_to_shannon(name, gap_db):
+    """At a frame error rate of 1e-2, more than 7 errors in 320 frames come once in 60 seeds."""
+    snr_db = shannon_snr_db(ssbmd.Mode(name).rate) + gap_db
+    (point,) = simulate(name, snr_db, 320, 8, max_iterations=100, workers=1).points
+    assert point.frame_errors <= 7
+    assert point.undetected_errors == 0
+
+
 def test_the_gaps_to_shannon():
     gaps = {
         mode.name: round(mode.threshold_db - shannon_snr_db(mode.rate), 2)
@@ -37,22 +70,29 @@ def test_the_gaps_to_shannon():
 def test_the_stored_threshold_is_real(name):
     mode = ssbmd.Mode(name)
     step = 0.15 if mode.code_bits == 64800 else 0.3
+    frames, allowed = (128, 6) if mode.coset else (400, 12)  # coset frames are longer
     below, at = simulate(
-        mode, [mode.threshold_db - step, mode.threshold_db], 400, 13, max_iterations=100, workers=1
+        mode,
+        [mode.threshold_db - step, mode.threshold_db],
+        frames,
+        allowed + 1,
+        max_iterations=100,
+        workers=1,
     ).points
-    assert at.frame_errors <= 12
+    assert at.frame_errors <= allowed
     assert below.frame_error_rate > 0.05
     assert predicted_threshold_db(mode) == pytest.approx(mode.threshold_db, abs=step + 0.05)
 
 
-def test_no_preset_has_changed():
+@pytest.mark.parametrize(("pins", "count"), [("presets-v1.json", 32), ("presets-coset.json", 23)])
+def test_no_preset_has_changed(pins, count):
     """What was stored or sent with a preset must decode in every later release."""
-    released = json.loads((DATA / "presets-v1.json").read_text())
-    assert len(released) >= 32
+    released = json.loads((DATA / pins).read_text())
+    assert len(released) >= count
     for name, (number, digest) in released.items():
         mode = ssbmd.Mode.preset(name)
         bits = np.unpackbits(
-            np.frombuffer(hashlib.shake_128(b"ssbmd").digest(8100), np.uint8), count=mode.data_bits
+            np.frombuffer(hashlib.shake_128(b"ssbmd").digest(24300), np.uint8), count=mode.data_bits
         )
         points = np.rint(ssbmd.Codec(mode).encode(bits) / mode.points[mode.ask // 2]).astype(
             np.int8
