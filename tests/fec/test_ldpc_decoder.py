@@ -108,3 +108,16 @@ def test_giving_up_stops_only_hopeless_frames():
 def test_the_iterations_are_checked(iterations):
     with pytest.raises(ValueError, match=f"max_iterations is {iterations}; allowed are 1 to 10000"):
         ssbmd.LdpcDecoder(CODE, iterations)
+
+
+@pytest.mark.parametrize("seed", [63, 257, 471, 479])
+def test_a_slow_frame_is_not_worn_down_by_saturation(seed, instruction_set):
+    """With Update::fast in every iteration, these frames fail."""
+    code = ssbmd.LdpcCode("s2-short-3/4")
+    bits = np.random.default_rng(0).integers(2, size=(1, code.k), dtype=np.uint8)
+    snr = 10**0.402
+    noise = np.random.default_rng(seed).standard_normal(code.n)
+    llr = 2 * (1 - 2.0 * code.encode(bits)) * (snr + np.sqrt(snr) * noise)
+    result = ssbmd.LdpcDecoder(code, 100).decode(llr)
+    assert result.ok.all()
+    assert np.array_equal(result.bits, bits)
