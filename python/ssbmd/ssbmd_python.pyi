@@ -47,6 +47,8 @@ class Mode:
     message_bits: int
     code_bits: int
     symbols: int
+    ldpc_code: LdpcCode
+    coset: bool
     bit_levels: int
     shaped_levels: int
     rate: float
@@ -68,7 +70,7 @@ class Mode:
     def design(
         rate: float | None = None,
         ask: int | None = None,
-        code: str | None = None,
+        code: _Path | LdpcCode | None = None,
         levels: Sequence[int] | None = None,
         **options: Any,
     ) -> Mode: ...
@@ -119,15 +121,19 @@ class LdpcCode:
     k: int
     edges: int
     circulants: list[list[tuple[int, int]]]
-    def __init__(self, name: str) -> None: ...
+    is_built_in: bool
+    def __init__(self, name: _Path) -> None: ...
+    @staticmethod
+    def from_table(text: str | bytes, name: str = "custom") -> LdpcCode: ...
     @staticmethod
     def names() -> list[str]: ...
+    def table(self) -> str: ...
     def encode(self, bits: ArrayLike) -> _Bytes: ...
 
 class LdpcDecoder:
     def __init__(
         self,
-        code: LdpcCode | str,
+        code: LdpcCode | _Path,
         max_iterations: int = 50,
         llr_sign: LlrSign = ...,
         give_up: bool = False,
@@ -139,7 +145,7 @@ class BchCode:
     n: int
     k: int
     t: int
-    def __init__(self, inner: LdpcCode | str) -> None: ...
+    def __init__(self, inner: LdpcCode | _Path) -> None: ...
     def encode(self, bits: ArrayLike) -> _Bytes: ...
     def decode(self, bits: ArrayLike) -> DecodeResult: ...
 
@@ -212,6 +218,24 @@ class ldpc_decoder(gr.basic_block):
         give_up: bool = False,
         steps: bool = False,
     ) -> None: ...
+    def set_max_iterations(self, max_iterations: int) -> None: ...
+
+class _coset_encoder(gr.basic_block):
+    def __init__(self, mode: _Mode, complex: bool = False) -> None: ...
+
+class _coset_decoder(gr.basic_block):
+    def __init__(
+        self,
+        mode: _Mode,
+        noise_variance: float = 0.0,
+        complex: bool = False,
+        max_iterations: int = 50,
+        quantizer_bits: int = 0,
+        threads: int = 1,
+        give_up: bool = False,
+        packed: bool = False,
+    ) -> None: ...
+    def set_noise_variance(self, noise_variance: float) -> None: ...
     def set_max_iterations(self, max_iterations: int) -> None: ...
 
 class interleaver(gr.basic_block):
