@@ -50,6 +50,13 @@ def test_the_advice_keeps_its_margin_and_the_frame_length():
     assert advice(3)[-1] == "pas-0.50"  # from frames that all fail
 
 
+def test_the_advice_stays_within_the_family():
+    snr_db = ssbmd.Mode("coset-3.00").threshold_db + 1.2
+    assert advice(snr_db, "coset-1.50")[-1] == "coset-3.00"
+    assert advice(snr_db + 1, "coset-short-1.50")[-1] == "coset-short-3.00"
+    assert advice(5, "coset-2.00")[-1] == "coset-1.50"
+
+
 def test_hysteresis_keeps_the_advice_still_at_a_border():
     border = ssbmd.Mode("pas-3.00").threshold_db + 0.5
     changes = [

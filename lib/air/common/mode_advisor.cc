@@ -38,7 +38,8 @@ double threshold_of(const Mode& mode) { return mode.spec().threshold_db.value_or
 } // namespace
 
 double symbol_entropy(const Mode& mode) {
-    return 2.0 * (mode.data_bits() + mode.code().n() - mode.message_bits()) / mode.symbols();
+    const int parity_bits = mode.code().n() - (mode.bch() ? mode.bch()->k() : mode.code().k());
+    return 2.0 * (mode.data_bits() + parity_bits) / mode.symbols();
 }
 
 ModeAdvisor::ModeAdvisor(double margin_db, double hysteresis_db)
@@ -46,7 +47,7 @@ ModeAdvisor::ModeAdvisor(double margin_db, double hysteresis_db)
       hysteresis_db_(in_range("hysteresis_db", hysteresis_db, 0.0, 30.0)),
       frames_since_surprise_(kSurpriseMemory), penalty_frames_(kFirstPenaltyFrames) {
     for (const std::string& name : Mode::presets())
-        if (name.rfind("pas-", 0) == 0)
+        if (name.rfind("pas-", 0) == 0 || name.rfind("coset-", 0) == 0)
             ladder_.push_back({Mode::preset(name), 0, {}});
     std::sort(ladder_.begin(), ladder_.end(),
               [](const Rung& a, const Rung& b) { return a.mode.rate() < b.mode.rate(); });
@@ -110,9 +111,12 @@ const Mode* ModeAdvisor::advise(const Mode& mode, const SnrProfile& snr, bool de
     const double current_rate = advice_ == nullptr ? mode.rate() : advice_->rate();
     advice_ = nullptr;
     for (Rung& rung : ladder_) {
-        rung.take(snr.effective_db(symbol_entropy(rung.mode)));
-        if (rung.mode.code().n() != mode.code().n())
+        if (rung.mode.code().n() != mode.code().n() ||
+            rung.mode.spec().coset != mode.spec().coset) {
+            rung.recent_db.clear();
             continue;
+        }
+        rung.take(snr.effective_db(symbol_entropy(rung.mode)));
         const double needed_db = threshold_of(rung.mode) + margin_db_ + penalty_db_ +
                                  (rung.mode.rate() > current_rate ? hysteresis_db_ : 0);
         if (advice_ == nullptr || rung.dependable_db() >= needed_db)
