@@ -26,7 +26,7 @@ class Checker(GuardedBlock):
         self.checked = 0
         self.wrong = 0
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         count = len(inputs[0])
         positions = self._position + np.arange(count)
         for tag in self.get_tags_in_window(0, 0, count, pmt.intern("ssbmd_data")):

@@ -17,7 +17,7 @@ class RadioSink(GuardedBlock):
         super().__init__("radio_sink", [np.complex64], None)
         self._writer = writer
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         return len(inputs[0]) if self._writer.write(inputs[0]) else 0
 
 
@@ -28,7 +28,7 @@ class RadioSource(GuardedBlock):
         self._left: Samples = np.empty(0, np.complex64)
         self.set_min_output_buffer(0, _SOURCE_BUFFER_SAMPLES)
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         for _ in range(_READ_ATTEMPTS):
             if len(self._left):
                 break

@@ -73,7 +73,7 @@ class ReceivedFile(GuardedBlock):
         """Whether the sender's digest has arrived."""
         return bool(self._last_end and self._last_end.digest)
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         data = inputs[0]
         done = 0
         for tag in self.get_tags_in_window(0, 0, len(data), pmt.intern("ssbmd_data")):

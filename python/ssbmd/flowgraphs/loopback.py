@@ -37,7 +37,7 @@ class _Comparison(GuardedBlock):
         self._output = output
         self.result = LoopbackResult()
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         sent, received = inputs
         result = self.result
         for tag in self.get_tags_in_window(1, 0, len(sent), pmt.intern("ssbmd_frame")):

@@ -106,7 +106,7 @@ class SampleSource(GuardedBlock):
         self._rest: Samples = np.empty(0, np.complex64)
         self.set_min_output_buffer(0, _BUFFER_SAMPLES)
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         with contextlib.suppress(StopIteration):
             piece = self._rest if len(self._rest) else next(self._pieces)
             count = min(len(piece), len(outputs[0]))

@@ -26,13 +26,13 @@ class GuardedBlock(gr.sync_block):
 
     error: Exception | None = None
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         """What `work` is to other blocks."""
         raise NotImplementedError
 
     def work(self, input_items: Buffers, output_items: Buffers) -> int:
         try:
-            return self.guarded_work(input_items, output_items)
+            return self.step(input_items, output_items)
         except Exception as error:
             self.error = error
             return int(gr.WORK_DONE)
@@ -77,7 +77,7 @@ class FileSource(GuardedBlock):
         self.head = bytearray()
         self.set_min_output_buffer(0, 1 << 18)
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         buffer = outputs[0].reshape(-1).data
         size = len(self._remainder)
         buffer[:size] = self._remainder

@@ -18,7 +18,7 @@ class SampleDecoder(GuardedBlock):
         super().__init__("sample_decoder", [(np.uint8, sample_type.size)], [np.complex64])
         self._type = sample_type
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         outputs[0][:] = self._type.decode(inputs[0])
         return len(outputs[0])
 
@@ -31,6 +31,6 @@ class SampleWriter(GuardedBlock):
         self._output = output
         self._type = sample_type
 
-    def guarded_work(self, inputs: Buffers, outputs: Buffers) -> int:
+    def step(self, inputs: Buffers, outputs: Buffers) -> int:
         self._output.write(self._type.encode(inputs[0]))
         return len(inputs[0])
