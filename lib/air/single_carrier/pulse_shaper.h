@@ -5,6 +5,7 @@
 #include "air/common/pulse.h"
 #include "support/fifo.h"
 
+#include <cstdint>
 #include <optional>
 
 namespace gr::ssbmd {
