@@ -3,21 +3,19 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from gnuradio import gr
-from numpy.typing import NDArray
 
 from ..recordings import Recording
 from ..recordings.type_guess import guess_sample_type
 from ..search import Signal, SignalSearch
+from ..search.parameters import Samples
 from .diagnosis import PROBE_BYTES
 from .running import Buffers, GuardedBlock
 
-Samples = NDArray[np.complex64]
 _BUFFER_SAMPLES = 1 << 18
 
 
@@ -107,9 +105,9 @@ class SampleSource(GuardedBlock):
         self.set_min_output_buffer(0, _BUFFER_SAMPLES)
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
-        with contextlib.suppress(StopIteration):
-            piece = self._rest if len(self._rest) else next(self._pieces)
-            count = min(len(piece), len(outputs[0]))
-            outputs[0][:count], self._rest = piece[:count], piece[count:]
-            return count
-        return int(gr.WORK_DONE)
+        piece = self._rest if len(self._rest) else next(self._pieces, None)
+        if piece is None:
+            return int(gr.WORK_DONE)
+        count = min(len(piece), len(outputs[0]))
+        outputs[0][:count], self._rest = piece[:count], piece[count:]
+        return count
