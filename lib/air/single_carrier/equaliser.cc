@@ -36,7 +36,7 @@ Equaliser::Equaliser(const Pulse& pulse) : rolloff_(pulse.rolloff), echoes_(puls
 
 void Equaliser::start(const Oversampled& frame, const Reference& reference, Samples& symbols) {
     is_first_ = true;
-    has_echoes_ = false;
+    has_echoes_ = coloured_ = false;
     unit_gains_.assign(frame.symbols(), 1);
     load(frame, unit_gains_, reference);
     fit_opening();
