@@ -48,7 +48,8 @@ int8_t ErasedParity::posterior(int parity_bit) const {
 
 bool ErasedParity::agrees_with_encoder(const LdpcCode& code) const {
     uint8_t* codeword = state_.codeword.data();
-    ldpc_loops().store_decisions(state_, codeword);
+    ldpc_loops().store_decisions(state_.rows.data(), state_.information_groups, kCirculantSize,
+                                 codeword);
     code.encode(codeword, codeword);
     const auto agrees = [&](int begin, int end) {
         for (int bit = begin; bit < end; ++bit)

@@ -83,6 +83,7 @@ public:
     /*! \param convert writes (first, count, soft_bits): that part of the codeword, in soft bits */
     template <typename Convert>
     DecodeStatus decode(const Convert& convert) {
+        state_.is_codeword = false;
         load(convert);
         const ErasedParity erased(state_);
         run(erased);
@@ -93,7 +94,7 @@ public:
             state_.messages = Messages::in_wide_decoder;
         }
         if (status_.ok) {
-            loops_.store_decisions(state_, bits_);
+            store_decisions();
         } else {
             keep_if_best();
             status_.unsatisfied_checks = best_.unsatisfied_checks;
@@ -198,9 +199,14 @@ private:
         if (defects.total() < best_.total()) {
             best_ = defects;
             best_iteration_ = status_.iterations;
-            loops_.store_decisions(state_, bits_);
+            store_decisions();
         }
         return defects.total();
+    }
+
+    void store_decisions() {
+        loops_.store_decisions(state_.rows.data(), state_.information_groups, kCirculantSize,
+                               bits_);
     }
 
     int unsatisfied(int layer) {
@@ -213,7 +219,7 @@ private:
         for (int layer = 0; layer < layers_; ++layer)
             if (unsatisfied(layer) > 0)
                 return false;
-        return loops_.erasures(state_) <= kMaxErasures;
+        return state_.is_codeword = loops_.erasures(state_) <= kMaxErasures;
     }
 
     /*! A run of r parity bits is in r + 1 checks, so a heavier syndrome rules it out cheaply. */
@@ -271,6 +277,14 @@ private:
     Defects best_{INT32_MAX, 0};
 };
 
+/*! Puts the state's parity_rows into codeword order. */
+void write_parity_rows(LdpcState& state, void* out) {
+    const auto layers = static_cast<int>(state.layers.size());
+    transpose(state.parity_rows.data(), kPaddedSize, layers, kCirculantSize, state.parity.data(),
+              layers);
+    std::memcpy(out, state.parity.data(), size_t{kCirculantSize} * layers);
+}
+
 } // namespace
 
 LdpcDecoder::LdpcDecoder(const LdpcCode& code, const LdpcDecoderSettings& settings)
@@ -301,6 +315,16 @@ DecodeStatus LdpcDecoder::decode(const int8_t* soft_bits, uint8_t* bits) {
             [&](int first, int count, int8_t* out) { std::memcpy(out, soft_bits + first, count); });
 }
 
+bool LdpcDecoder::parity(uint8_t* bits) {
+    LdpcState& state = *state_;
+    if (!state.is_codeword)
+        return false;
+    ldpc_loops().store_decisions(&state.rows[state.information_groups], code_.layers(), kPaddedSize,
+                                 state.parity_rows.data());
+    write_parity_rows(state, bits);
+    return true;
+}
+
 void LdpcDecoder::extrinsics(int8_t* soft_bits) {
     LdpcState& state = *state_;
     const LdpcLoops& loops = ldpc_loops();
@@ -313,9 +337,7 @@ void LdpcDecoder::extrinsics(int8_t* soft_bits) {
         loops.narrow_group(sums, soft_bits + ptrdiff_t{group} * kCirculantSize);
     for (size_t i = 0; i < state.layers.size(); ++i, sums += kCirculantSize)
         loops.narrow_group(sums, reinterpret_cast<int8_t*>(&state.parity_rows[i * kPaddedSize]));
-    transpose(state.parity_rows.data(), kPaddedSize, code_.layers(), kCirculantSize,
-              state.parity.data(), code_.layers());
-    std::memcpy(soft_bits + code_.k(), state.parity.data(), code_.n() - code_.k());
+    write_parity_rows(state, soft_bits + code_.k());
 }
 
 } // namespace gr::ssbmd

@@ -207,16 +207,16 @@ void quantize(const float* HWY_RESTRICT llr, int count, float scale,
     }
 }
 
-void store_decisions(const LdpcState& state, uint8_t* bits) {
-    for (int group = 0; group < state.information_groups; ++group, bits += kCirculantSize) {
+void store_decisions(const Row* rows, int count, int stride, uint8_t* bits) {
+    for (int group = 0; group < count; ++group, bits += stride) {
         const auto store = [&](Vec posteriors, ptrdiff_t lane) HWY_ATTR {
             hn::StoreU(hn::ShiftRight<7>(hn::BitCast(kUnsigned, posteriors)), kUnsigned,
                        bits + lane);
         };
-        const Reader reader(state.rows[group], 0);
+        const Reader reader(rows[group], 0);
         for (ptrdiff_t vector = 0; vector < kCirculantSize / kWidth; ++vector)
             store(reader[vector], vector * kWidth);
-        store(Reader(state.rows[group], kCirculantSize - kWidth)[0], kCirculantSize - kWidth);
+        store(Reader(rows[group], kCirculantSize - kWidth)[0], kCirculantSize - kWidth);
     }
 }
 

@@ -27,7 +27,8 @@ struct LdpcLoops {
     int (*unsatisfied_checks)(const LdpcState& state, const Layer& layer);
     /*! The posteriors that are 0. */
     int (*erasures)(const LdpcState& state);
-    void (*store_decisions)(const LdpcState& state, uint8_t* bits);
+    /*! Writes the decisions on \p count groups, \p stride bytes apart. */
+    void (*store_decisions)(const Row* rows, int count, int stride, uint8_t* bits);
     /*! Sets the state's extrinsics to the sum of what each bit's checks would now send it. */
     void (*sum_check_to_var)(LdpcState& state);
     /*! Saturates a group's extrinsics to soft bits. */

@@ -64,6 +64,7 @@ struct LdpcState {
     std::vector<uint8_t> parity;      //!< the parity bits' soft bits in codeword order
     std::vector<uint8_t> parity_rows; //!< the same by group
     Messages messages = Messages::none;
+    bool is_codeword = false;        //!< whether the decisions satisfy every check
     std::vector<int16_t> extrinsics; //!< by group, not rotated
     std::vector<ParityRun> erased_runs;
     std::vector<uint8_t> codeword; //!< what the decisions encode to

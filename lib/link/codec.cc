@@ -42,7 +42,7 @@ struct Codec::Chain {
         }
         // The checksum covers all data, so it also vouches for a frame with only parity bits wrong.
         const bool near_codeword = status.ok || status.doubts <= kMaxDoubtsForOuterCode;
-        status.ok = frame.decode(decoder.message(), near_codeword, observation, bits);
+        status.ok = frame.decode(decoder.codeword(), near_codeword, observation, bits);
         return status;
     }
 

@@ -31,7 +31,6 @@ bool CosetFrame::dematch(uint8_t* bits) {
     bool ok = true;
     for (int i = 0; i < symbols_; i += matcher_->length(), bits += matcher_->input_bits())
         ok = matcher_->dematch(kinds + i, bits) && ok;
-    std::copy_n(codeword_.data(), pairs_.size(), bits);
     return ok;
 }
 
@@ -49,10 +48,10 @@ void CosetFrame::encode(const uint8_t* data, float* symbols) {
     write_symbols(symbols);
 }
 
-bool CosetFrame::decode(const uint8_t* information, bool trusted, const Observation& observation,
+bool CosetFrame::decode(const uint8_t* codeword, bool trusted, const Observation& observation,
                         uint8_t* data) {
-    mode_.code().encode(information, codeword_.data());
-    mapper_.decide(observation, codeword_.data(), symbols_, checked_.data());
+    std::copy_n(codeword + symbols_, symbols_, g1());
+    mapper_.decide(observation, codeword, symbols_, checked_.data());
     std::copy_n(g1(), sign_bits_, checked_.data() + symbols_);
 
     int64_t sent_sum = 0;
@@ -62,8 +61,11 @@ bool CosetFrame::decode(const uint8_t* information, bool trusted, const Observat
     const bool checks = trusted && (syndrome == 0 || mender_.mend(observation, g1(), checksum_,
                                                                   syndrome, checked_.data()));
 
-    const bool matches = dematch(std::copy_n(g1(), sign_bits_, data));
-    scrambler_.apply(data, data);
+    const bool matches = dematch(data + sign_bits_);
+    const size_t matched_end = mode_.data_bits() - pairs_.size();
+    scrambler_.apply_to_part(g1(), 0, sign_bits_, data);
+    scrambler_.apply_to_part(data + sign_bits_, sign_bits_, matched_end - sign_bits_, data);
+    scrambler_.apply_to_part(codeword, matched_end, pairs_.size(), data);
     return checks && matches;
 }
 

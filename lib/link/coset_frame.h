@@ -21,11 +21,11 @@ public:
     void encode(const uint8_t* data, float* symbols);
 
     /*!
-     * Decides each point within the coset that the code's k \p information bits give it.
+     * Decides each point within the coset that \p codeword gives it.
      * \param trusted false if the decoder ended far from a codeword, so that the frame must fail
      * \return whether the points, mended if need be, are a frame. If not, \p data is junk.
      */
-    bool decode(const uint8_t* information, bool trusted, const Observation& observation,
+    bool decode(const uint8_t* codeword, bool trusted, const Observation& observation,
                 uint8_t* data);
 
     /*! The points of the last frame. */

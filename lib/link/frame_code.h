@@ -19,7 +19,7 @@ inline void append_parity(const Mode& mode, uint8_t* codeword) {
 class FrameDecoder {
 public:
     FrameDecoder(const Mode& mode, const LdpcDecoderSettings& settings)
-        : mode_(mode), ldpc_(mode.code(), settings), bits_(mode.code().k()) {}
+        : mode_(mode), ldpc_(mode.code(), settings), bits_(mode.code().n()) {}
 
     LdpcDecoder& ldpc() { return ldpc_; }
 
@@ -35,6 +35,13 @@ public:
     }
 
     const uint8_t* message() const { return bits_.data(); }
+
+    /*! The codeword of message(). */
+    const uint8_t* codeword() {
+        if (mode_.bch() || !ldpc_.parity(&bits_[mode_.code().k()]))
+            mode_.code().encode(bits_.data(), bits_.data());
+        return bits_.data();
+    }
 
 private:
     Mode mode_;

@@ -38,8 +38,12 @@ HWY_INLINE void look_up_chunk(const SoftBitTable table, const float* samples,
         hn::Store(hn::ConvertTo(integers, cell), integers, entries + i);
     }
     alignas(64) uint8_t interleaved[kChunk][kLevelsPerEntry];
-    for (size_t i = 0; i < kChunk; ++i)
-        std::memcpy(interleaved[i], table.entries + entries[i], kLevelsPerEntry);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < kChunk; ++i) {
+        int32_t entry = table.entries[entries[i]];
+        asm("" : "+r"(entry)); // or the compiler builds vectors from the entries, which is slower
+        std::memcpy(interleaved[i], &entry, kLevelsPerEntry);
+    }
     const hn::CappedTag<uint8_t, kChunk> bytes;
     for (size_t i = 0; i < kChunk; i += hn::Lanes(bytes)) {
         hn::Vec<decltype(bytes)> soft_bits[kLevelsPerEntry];

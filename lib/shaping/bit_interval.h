@@ -55,18 +55,20 @@ private:
 /*! The dematcher's side: all numbers that lead to the symbols seen so far. */
 class Writer {
 public:
+    static constexpr int kLimbBits = 32;
+
     /*! Enough limbs for an interval that narrows by up to \p bits bits. */
     static size_t limbs_for(size_t bits) { return bits / kLimbBits + 8; }
 
     Writer() = default;
     /*! Starts with [0, radix). \p limbs must be zeros; the first gets the whole part. */
     Writer(int64_t* limbs, uint64_t radix)
-        : range(radix << room(radix)), limbs_(limbs), position_(room(radix)) {}
+        : range(radix << room(radix)), limbs(limbs), position(room(radix)) {}
 
     void narrow(uint64_t start, uint64_t width) {
-        add(start, position_);
+        add(start);
         range = width << room(width);
-        position_ += room(width);
+        position += room(width);
     }
 
     /*!
@@ -75,44 +77,54 @@ public:
      */
     int64_t resolve(uint8_t* bits, int count) {
         // Take the known bits off the interval's last point, and round down.
-        add(range - 1, position_);
-        for (int i = count; i < position_; ++i)
-            limbs_[1 + i / kLimbBits] -= int64_t{bits[i]} << (kLimbBits - 1 - i % kLimbBits);
-        for (int i = (position_ + kLimbBits - 1) / kLimbBits; i > 0; --i) {
-            limbs_[i - 1] += limbs_[i] >> kLimbBits;
-            limbs_[i] &= UINT32_MAX;
+        add(range - 1);
+        for (int i = count; i < position; ++i)
+            limbs[1 + i / kLimbBits] -= int64_t{bits[i]} << (kLimbBits - 1 - i % kLimbBits);
+        int64_t carry = 0;
+        for (int i = (position + kLimbBits - 1) / kLimbBits; i > 0; --i) {
+            const int64_t sum = limbs[i] + carry;
+            limbs[i] = sum & UINT32_MAX;
+            carry = sum >> kLimbBits;
         }
-        int i = 0;
-        for (const int64_t* limb = limbs_ + 1; i + kLimbBits <= count; ++limb)
-            for (int shift = kLimbBits - 8; shift >= 0; shift -= 8, i += 8)
-                unpack_byte(static_cast<uint8_t>(*limb >> shift), bits + i);
+        limbs[0] += carry;
+        int i = count / kLimbBits * kLimbBits;
+        unpack_limbs(limbs + 1, count / kLimbBits, bits);
         for (; i < count; ++i)
             bits[i] = bit(i);
         uint64_t dropped = 0;
-        for (; i < position_ && dropped < range; ++i)
+        for (; i < position && dropped < range; ++i)
             dropped = 2 * dropped + bit(i);
-        return dropped < range && limbs_[0] >= 0 ? limbs_[0] : -1;
+        return dropped < range && limbs[0] >= 0 ? limbs[0] : -1;
     }
 
     uint64_t range = 0;
+    int64_t* limbs = nullptr;
+    int position = 0; //!< of the window's last bit
 
 private:
-    static constexpr int kLimbBits = 32;
-
     /*! Adds value / 2^position. The carries wait for resolve(). */
-    void add(uint64_t value, unsigned position) {
+    void add(uint64_t value) {
         const unsigned limb = (position + kLimbBits - 1) / kLimbBits;
         const unsigned shift = limb * kLimbBits - position;
-        limbs_[limb] += static_cast<uint32_t>(value << shift);
-        limbs_[limb - 1] += static_cast<int64_t>(value >> (kLimbBits - shift));
+        limbs[limb] += static_cast<uint32_t>(value << shift);
+        limbs[limb - 1] += static_cast<int64_t>(value >> (kLimbBits - shift));
+    }
+
+    static void unpack_limbs(const int64_t* first, int count, uint8_t* bits) {
+        constexpr int kChunk = 256;
+        uint32_t big_endian[kChunk];
+        for (ptrdiff_t done = 0; done < count; done += kChunk) {
+            const ptrdiff_t length = std::min<ptrdiff_t>(kChunk, count - done);
+            for (ptrdiff_t i = 0; i < length; ++i)
+                big_endian[i] = __builtin_bswap32(static_cast<uint32_t>(first[done + i]));
+            unpack_bits(reinterpret_cast<const uint8_t*>(big_endian), length * kLimbBits,
+                        bits + done * kLimbBits);
+        }
     }
 
     uint8_t bit(int i) const {
-        return limbs_[1 + i / kLimbBits] >> (kLimbBits - 1 - i % kLimbBits) & 1;
+        return limbs[1 + i / kLimbBits] >> (kLimbBits - 1 - i % kLimbBits) & 1;
     }
-
-    int64_t* limbs_ = nullptr;
-    int position_ = 0;
 };
 
 } // namespace gr::ssbmd::bit_interval

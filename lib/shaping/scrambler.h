@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/bits.h"
+
 #include <cstdint>
 #include <vector>
 
@@ -23,9 +25,12 @@ public:
 
     /*! \p in and \p out may be the same. */
     void apply(const uint8_t* in, uint8_t* out) const {
-        const uint8_t* sequence = sequence_.data();
-        for (size_t i = 0, count = sequence_.size(); i < count; ++i)
-            out[i] = (in[i] ^ sequence[i]) & 1;
+        add_bits(in, sequence_.data(), sequence_.size(), out);
+    }
+
+    /*! The same for \p count bits of the frame \p out from \p start on, which \p in points to. */
+    void apply_to_part(const uint8_t* in, size_t start, size_t count, uint8_t* out) const {
+        add_bits(in, sequence_.data() + start, count, out + start);
     }
 
 private:

@@ -40,18 +40,26 @@ struct Hypergeometric {
     int marked;
     int draws;
 
+    int likeliest() const {
+        return static_cast<int>((draws + int64_t{1}) * (marked + 1) / (total + 2));
+    }
+
+    /*! The probability of likeliest(). */
+    Huge peak(const Factorials& factorials) const {
+        return factorials.choose(marked, likeliest()) *
+               factorials.choose(total - marked, draws - likeliest()) /
+               factorials.choose(total, draws);
+    }
+
     /*!
      * Splits \p range among the possible numbers of marked symbols, the likeliest first, until
      * \p is_wanted accepts a part. \return that part, or an empty one if the range is used up
      */
     template <typename Predicate>
-    Part find(const Factorials& factorials, uint64_t range, const Predicate& is_wanted) const {
+    Part find(Huge peak, uint64_t range, const Predicate& is_wanted) const {
         const int others = total - marked;
-        int low = static_cast<int>((draws + int64_t{1}) * (marked + 1) / (total + 2));
+        int low = likeliest();
         int high = low;
-        const Huge likeliest = factorials.choose(marked, low) *
-                               factorials.choose(others, draws - low) /
-                               factorials.choose(total, draws);
         // P(k + 1) / P(k) is gain(k) / loss(k).
         const auto gain = [&](int k) {
             return static_cast<double>(int64_t{marked - k} * (draws - k));
@@ -65,7 +73,7 @@ struct Hypergeometric {
             part = {start, std::min<uint64_t>(static_cast<int64_t>(width), range - start), value};
             return is_wanted(part);
         };
-        double upper = likeliest.value() * kCover * static_cast<double>(range);
+        double upper = peak.value() * kCover * static_cast<double>(range);
         double lower = upper;
         for (bool found = offer(low, upper); !found; ++high, --low) {
             if (part.start == range)
@@ -76,6 +84,13 @@ struct Hypergeometric {
         }
         return part;
     }
+};
+
+/*! A draw whose result is known. */
+struct Dealt {
+    Hypergeometric draw;
+    int count;
+    Huge peak;
 };
 
 /*! The part of \p range for the digit \p value, of \p radix equal ones. */
@@ -115,7 +130,7 @@ public:
           packed_(bits_.size() / 8 + sizeof(uint64_t)),
           limbs_(Writer::limbs_for(dealer_reach()) + Writer::limbs_for(capacity_) +
                  kStripes * (Writer::limbs_for(0) + 1)),
-          places_(block_.rows) {}
+          places_(block_.rows), dealt_(kStripes * composition.size()) {}
 
     std::unique_ptr<CcdmEngine> clone() const override {
         return std::make_unique<StripedCcdm>(*this);
@@ -125,9 +140,10 @@ public:
         pack_bits(bits, input_bits_, packed_.data());
         Reader dealer(packed_.data(), 0, 0, 1);
         deal([&](const Hypergeometric& draw, int /*stripe*/, int /*kind*/) {
-            const Part part = draw.find(factorials_, dealer.range, [&](const Part& next) {
-                return dealer.offset < next.start + next.width;
-            });
+            const Part part =
+                draw.find(draw.peak(factorials_), dealer.range, [&](const Part& next) {
+                    return dealer.offset < next.start + next.width;
+                });
             dealer.narrow(part.start, part.width);
             return part.value;
         });
@@ -159,19 +175,27 @@ public:
                 return false;
         }
 
-        std::fill(limbs_.begin(), limbs_.end(), 0);
-        Writer dealer(limbs_.data(), 1);
-        bool ok = true;
+        auto end = dealt_.begin();
         deal([&](const Hypergeometric& draw, int stripe, int kind) {
             const int count = counts[kind][stripe] - (kind > 0 ? counts[kind - 1][stripe] : 0);
-            const Part part = draw.find(factorials_, dealer.range,
-                                        [&](const Part& next) { return next.value == count; });
-            ok = ok && part.width > 0;
-            if (ok)
-                dealer.narrow(part.start, part.width);
+            *end++ = {draw, count, {}};
             return count;
         });
-        if (!ok || !recover(dealer))
+        // In a loop of their own, the cache misses in the table of factorials overlap.
+        for (auto dealt = dealt_.begin(); dealt != end; ++dealt)
+            dealt->peak = dealt->draw.peak(factorials_);
+
+        std::fill(limbs_.begin(), limbs_.end(), 0);
+        Writer dealer(limbs_.data(), 1);
+        for (auto dealt = dealt_.begin(); dealt != end; ++dealt) {
+            const Part part = dealt->draw.find(dealt->peak, dealer.range, [&](const Part& next) {
+                return next.value == dealt->count;
+            });
+            if (part.width == 0)
+                return false;
+            dealer.narrow(part.start, part.width);
+        }
+        if (!recover(dealer))
             return false;
         std::copy_n(bits_.data(), input_bits_, bits);
         return std::all_of(bits_.begin() + input_bits_, bits_.begin() + capacity_,
@@ -241,6 +265,7 @@ private:
     std::vector<uint8_t> packed_; // the matcher's input, and zeros
     std::vector<int64_t> limbs_;
     std::vector<RowPlaces> places_;
+    std::vector<Dealt> dealt_;
 };
 
 } // namespace

@@ -26,22 +26,12 @@ inline void unpack_byte(uint8_t byte, uint8_t* bits) {
 }
 
 /*! Packs \p count bits into ceil(count / 8) bytes, filling the last one with zeros. */
-inline void pack_bits(const uint8_t* bits, size_t count, uint8_t* bytes) {
-    for (size_t i = 0; i < count / 8; ++i)
-        bytes[i] = pack_byte(bits + 8 * i);
-    if (count % 8 != 0) {
-        uint8_t last[8] = {};
-        std::memcpy(last, bits + count / 8 * 8, count % 8);
-        bytes[count / 8] = pack_byte(last);
-    }
-}
+void pack_bits(const uint8_t* bits, size_t count, uint8_t* bytes);
 
 /*! Unpacks the first \p count bits of \p bytes. */
-inline void unpack_bits(const uint8_t* bytes, size_t count, uint8_t* bits) {
-    for (size_t i = 0; i < count / 8; ++i)
-        unpack_byte(bytes[i], bits + 8 * i);
-    for (size_t i = count / 8 * 8; i < count; ++i)
-        bits[i] = (bytes[i / 8] >> (7 - i % 8)) & 1;
-}
+void unpack_bits(const uint8_t* bytes, size_t count, uint8_t* bits);
+
+/*! The sum modulo 2 of bits, one a byte. \p sum may be \p a. */
+void add_bits(const uint8_t* a, const uint8_t* b, size_t count, uint8_t* sum);
 
 } // namespace gr::ssbmd

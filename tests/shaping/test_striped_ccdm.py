@@ -125,6 +125,15 @@ def test_the_docs_define_the_mapping(counts, instruction_set):
     assert matcher.match(bits).tolist() == [match_by_the_docs(counts, row) for row in bits]
 
 
+@pytest.mark.parametrize("kinds", [2, 4, 5, 8, 9, 12, 13, 16, 17, 24, 25, 32])
+def test_every_size_of_alphabet_comes_back(kinds, instruction_set):
+    matcher = ssbmd.Ccdm([3000 // (kind + 1) for kind in range(kinds)])
+    bits = random_bits(3, matcher.input_bits)
+    result = matcher.dematch(matcher.match(bits))
+    assert result.ok.all()
+    assert np.array_equal(result.bits, bits)
+
+
 @given(
     st.lists(st.integers(0, 5) | st.integers(0, 3000), max_size=31),
     st.integers(2048, 9000),

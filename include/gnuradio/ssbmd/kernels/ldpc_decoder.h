@@ -64,6 +64,12 @@ public:
     DecodeStatus decode(const int8_t* soft_bits, uint8_t* bits);
 
     /*!
+     * Writes the n - k parity bits of the last frame, if its decisions satisfied every check. That
+     * is faster than encoding again. \return whether it did
+     */
+    bool parity(uint8_t* bits);
+
+    /*!
      * Writes the n extrinsic LLRs at the end of the last decode(), as soft bits; before it, zeros.
      * Each is the sum of the bit's check-to-variable messages: the posterior less the input, had
      * the posterior not saturated. It costs about one iteration.
