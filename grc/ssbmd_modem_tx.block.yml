@@ -22,9 +22,20 @@ parameters:
     dtype: real
     default: '0.2'
 -   id: level
-    label: Level (RMS)
+    label: Level
     dtype: real
     default: '0.2'
+-   id: level_is_peak
+    label: Level Is
+    dtype: enum
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['RMS amplitude', 'Peak amplitude']
+-   id: peak_db
+    label: Peak (dB, 0 for the mode's)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if peak_db else 'part' }
 -   id: transmission
     label: Without Data
     dtype: enum
@@ -84,6 +95,7 @@ asserts:
 -   ${ -0.5 <= offset <= 0.5 }
 -   ${ 0.05 <= rolloff <= 1 }
 -   ${ level >= 0 }
+-   ${ peak_db == 0 or 2 <= peak_db <= 20 }
 -   ${ timeout_ms >= 0 }
 -   ${ 0 <= padding <= 2 ** 24 }
 -   ${ 0 <= stream_id <= 65535 }
@@ -93,11 +105,12 @@ templates:
     imports: from gnuradio import ssbmd
     make: |-
         ssbmd.modem_tx(${mode}, ${sps}, ${rolloff}, ${level},
-            ssbmd.Transmission.${transmission}, ${timeout_ms}, ${padding}, ${stream_id},
-            ${offset}, ${max_delay_ms}, ${modes}, ${digest})
+            ssbmd.Transmission.${transmission}, ${timeout_ms}, ${padding}, ${stream_id}, ${offset},
+            ${max_delay_ms}, ${modes}, peak_db=${peak_db} or None, level_is_peak=${level_is_peak}, digest=${digest})
     callbacks:
     - set_mode(${mode})
     - set_level(${level})
+    - set_peak_db(${peak_db} or None)
 
 documentation: |-
     Bytes or PDUs to pulse-shaped radio frames for the SS-BMD Modem RX. The port mode takes a
@@ -111,7 +124,11 @@ documentation: |-
 
     End with Digest: lets ssbmd rx check the whole file.
 
-    Level: up to 0.25, I and Q stay within plus and minus 1.
+    Level: up to an RMS amplitude of 0.25, I and Q stay within plus and minus 1. With a Peak, a
+    peak amplitude of 1 uses the converter's full scale.
+
+    Peak: holds the samples to this many dB over their mean power. The peak- presets bring their
+    own; other modes are left as they are.
 
     Without Data: for a radio, send idle frames or bursts. Bursts have the tags tx_sob, tx_eob
     and packet_len.

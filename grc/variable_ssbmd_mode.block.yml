@@ -27,7 +27,8 @@ parameters:
         'coset-3.50', 'coset-3.75', 'coset-4.00', 'coset-4.25', 'coset-4.50', 'coset-4.75',
         'coset-5.00', 'coset-short-1.50', 'coset-short-2.00', 'coset-short-2.50',
         'coset-short-3.00', 'coset-short-3.50', 'coset-short-4.00', 'coset-short-4.50',
-        'coset-short-5.00']
+        'coset-short-5.00', 'peak-1.00', 'peak-1.50', 'peak-2.00', 'peak-2.50', 'peak-3.00',
+        'peak-3.50', 'peak-4.00']
     hide: ${ 'none' if source == 'preset' else 'all' }
 -   id: path
     label: File
@@ -78,8 +79,8 @@ documentation: |-
     work in expressions.
 
     The coset- presets come nearest to Shannon on a steady channel; the pas- presets stand bursts
-    and fades. A coset mode works in Transmitter, Receiver and the modem, but not in Matcher,
-    Dematcher or ASK Mapper.
+    and fades; the peak- presets are for a transmitter at full power. A coset mode works in
+    Transmitter, Receiver and the modem, but not in Matcher, Dematcher or ASK Mapper.
 
     The command 'ssbmd modes' lists the presets, and 'ssbmd design' writes mode files.
 

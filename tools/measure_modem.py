@@ -148,23 +148,5 @@ def resampling() -> None:
         )
 
 
-@main.command()
-def peaks() -> None:
-    """The power that 1 sample in 10000 exceeds, over the mean, at 8 samples a symbol."""
-    for mode in map(
-        ssbmd.Mode, ("uniform-bicm", "ss-bmd", "pas-2.00", "pas-0.50", "pas-1.00", "pas-5.00")
-    ):
-        sink = blocks.vector_sink_f()
-        top = gr.top_block()
-        top.connect(*sender(mode, 40, 8), blocks.complex_to_mag_squared(), sink)
-        top.run()
-        power = np.array(sink.data())
-        symbols_db = ssbmd.theory.peak_to_average_db(mode.amplitude_distribution)
-        click.echo(
-            f"{mode.name}: symbols {symbols_db:.1f} dB, samples "
-            f"{10 * np.log10(np.quantile(power, 0.9999) / power.mean()):.1f} dB"
-        )
-
-
 if __name__ == "__main__":
     main()

@@ -4,7 +4,15 @@
 #include "air/common/mode_advisor.h"
 #include "support/require.h"
 
+#include <utility>
+
 namespace gr::ssbmd {
+namespace {
+
+/*! Further below its threshold, going by the known symbols, learning does not save a frame. */
+constexpr double kMostLearnableDb = 0.8;
+
+} // namespace
 
 FrameReceiver::FrameReceiver(const AirWaveform& waveform, const CodecSettings& settings)
     : settings_(settings), demodulator_(waveform.make_demodulator()) {
@@ -22,6 +30,8 @@ void FrameReceiver::receive(const FrameSamples& frame, Reception& reception) {
         return;
     }
     reception.iterations = reception.passes = 0;
+    is_distorted_ = false;
+    has_looked_ = {};
     DecodeStatus status;
     bool good = decode(codec, reception, status);
     while (!good && demodulator_->try_again(status, demodulated))
@@ -39,14 +49,37 @@ bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& sta
     const Demodulated& in = reception.demodulated;
     bits_.resize(codec.mode().data_bits());
     const float* samples = as_floats(in.symbols.data());
-    status = in.noise_variances.empty()
-                 ? codec.decode(samples, in.noise_variance, bits_.data())
-                 : codec.decode(samples, in.noise_variances.data(), bits_.data());
+    const float* variances = in.noise_variances.empty() ? nullptr : in.noise_variances.data();
+    if (!is_distorted_) {
+        status = variances == nullptr ? codec.decode(samples, in.noise_variance, bits_.data())
+                                      : codec.decode(samples, variances, bits_.data());
+        if (accept(status, reception))
+            return true;
+        // Distortion is looked for once in each kind of estimate: for the frame, and by symbol.
+        if (surplus_db(codec.mode(), in.channel.snr) < -kMostLearnableDb ||
+            std::exchange(has_looked_[variances == nullptr ? 0 : 1], true))
+            return false;
+    }
+    const auto learnt =
+        codec.decode_distorted(samples, usual_variance(in), variances, bits_.data());
+    if (!learnt)
+        return std::exchange(is_distorted_, false) && decode(codec, reception, status);
+    const int doubts = std::exchange(status, *learnt).doubts;
+    is_distorted_ = is_distorted_ || learnt->doubts < doubts;
+    return accept(status, reception);
+}
+
+double FrameReceiver::usual_variance(const Demodulated& frame) {
+    sorted_ = frame.noise_variances;
+    return sorted_.empty() ? frame.noise_variance : median_of(sorted_);
+}
+
+bool FrameReceiver::accept(const DecodeStatus& status, Reception& reception) {
     reception.iterations += status.iterations;
     ++reception.passes;
     // The CRC has the last word: a frame with only parity bits wrong is good.
     return status.unsatisfied_checks + status.erasures <= kMaxDoubtsForOuterCode &&
-           read_payload(codec.mode(), reception.acquisition.header, bits_.data(),
+           read_payload(*reception.mode, reception.acquisition.header, bits_.data(),
                         reception.payload);
 }
 

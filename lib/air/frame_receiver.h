@@ -20,12 +20,17 @@ public:
 
 private:
     bool decode(Codec& codec, Reception& reception, DecodeStatus& status);
+    bool accept(const DecodeStatus& status, Reception& reception);
+    double usual_variance(const Demodulated& frame);
 
     CodecSettings settings_;
     std::unique_ptr<Demodulator> demodulator_;
     std::map<const Mode*, Codec> codecs_;
     std::vector<uint8_t> bits_;
     Samples sent_;
+    std::vector<float> sorted_;
+    bool is_distorted_ = false; // whether learning has brought the decoder nearer to this frame
+    std::array<bool, 2> has_looked_{};
 };
 
 } // namespace gr::ssbmd

@@ -82,6 +82,8 @@ public:
                            float limit) = 0;
     /*! Brings out the last frame's end, and the silence that a receiver needs behind it. */
     virtual void add_tail() = 0;
+    /*! The samples by which that makes a burst longer than its frames. */
+    virtual size_t tail_samples() const = 0;
     virtual size_t available() const = 0;
     /*! Moves up to \p count samples to \p out. \return how many */
     virtual size_t read(Sample* out, size_t count) = 0;
@@ -100,12 +102,24 @@ public:
         int echo;    //!< a header this soon after another is its echo
     };
 
+    /*! The same waveform at 0 Hz, at a rate that shows its peaks. */
+    struct Oversampling {
+        std::function<std::unique_ptr<FrameShaper>()> make_shaper;
+        int sps;
+        double bandwidth; //!< in symbol rates
+        /*! Of energy 1, over time in symbols; empty if the receiver uses all of the band. */
+        std::function<double(double)> receive_filter;
+        double samples_per_output;
+        double output_centre; //!< in cycles an output sample
+    };
+
     virtual ~AirWaveform() = default;
     virtual Geometry geometry() const = 0;
     virtual int frame_symbols(const Mode& mode) const = 0;
     virtual std::unique_ptr<FrameFinder> make_finder() const = 0;
     virtual std::unique_ptr<Demodulator> make_demodulator() const = 0;
     virtual std::unique_ptr<FrameShaper> make_shaper() const = 0;
+    virtual Oversampling oversampling() const = 0;
 };
 
 /*! \param centre where the signal lies, in cycles a symbol */

@@ -76,6 +76,11 @@ public:
         modulator_.set_level(level);
     }
 
+    void set_peak_db(std::optional<double> peak_db) override {
+        const std::lock_guard lock(mutex_);
+        modulator_.set_peak_db(peak_db);
+    }
+
     uint64_t frames_sent() const override { return count_of("frames_sent"); }
     uint64_t frames_overflowed() const override { return count_of("frames_overflowed"); }
     uint64_t pdus_dropped() const override { return count_of("pdus_dropped"); }
@@ -351,15 +356,19 @@ private:
 modem_tx::sptr modem_tx::make(const Mode& mode, double sps, double rolloff, double level,
                               Transmission transmission, double timeout_ms, int padding,
                               int stream_id, double offset, double max_delay_ms,
-                              const std::vector<Mode>& modes, bool digest) {
+                              const std::vector<Mode>& modes, bool digest,
+                              std::optional<double> peak_db, bool level_is_peak) {
     const Pulse pulse(sps, rolloff);
     const double max_delay =
         in_range("max_delay_ms", max_delay_ms, 0.0, 1e9) > 0 ? max_delay_ms / 1e3 : HUGE_VAL;
     // A PDU must not expire while it only waits for company.
     const double timeout =
         std::min(in_range("timeout_ms", timeout_ms, 0.0, 1e9) / 1e3, max_delay / 2);
+    Modulator modulator(mode, make_single_carrier(pulse, checked_offset(offset) * sps), level);
+    modulator.set_peak_db(peak_db);
+    modulator.set_level_is_peak(level_is_peak);
     return gnuradio::make_block_sptr<ModemTxBlock>(
-        Modulator(mode, *make_single_carrier(pulse, checked_offset(offset) * sps), level), pulse,
+        std::move(modulator), pulse,
         Schedule{transmission, timeout, max_delay, in_range("padding", padding, 0, 1 << 24)},
         Outbox(in_range("stream_id", stream_id, 0, UINT16_MAX), digest), modes);
 }

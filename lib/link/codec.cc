@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/ssbmd/codec.h>
+#include <gnuradio/ssbmd/kernels/learning_demapper.h>
 #include <gnuradio/ssbmd/kernels/noise_estimator.h>
 #include <gnuradio/ssbmd/kernels/soft_bit_demapper.h>
 
+#include "fec/ldpc_loops.h"
 #include "link/erasures.h"
 #include "link/frame_encoder.h"
+#include "support/require.h"
 
 #include <utility>
 
@@ -19,7 +22,8 @@ struct Codec::Chain {
           decoder(mode, {settings.max_iterations, LlrSign::positive_is_zero, settings.give_up}),
           label_llrs(mode.code().n()), codeword_llrs(label_llrs.size()),
           quantizer(encoder.constellation(), settings.quantizer_bits),
-          quantized(mode.spec().coset && settings.quantizer_bits > 0 ? mode.symbols() : 0) {
+          quantized(mode.spec().coset && settings.quantizer_bits > 0 ? mode.symbols() : 0),
+          learner(encoder.constellation()), complex(settings.complex) {
         if (mode.spec().coset)
             coset.emplace(mode, encoder.constellation());
     }
@@ -63,7 +67,10 @@ struct Codec::Chain {
     std::vector<int8_t> label_llrs;
     std::vector<int8_t> codeword_llrs;
     Quantizer quantizer;
-    std::vector<float> quantized;    // for the uncoded decisions
+    std::vector<float> quantized; // for the uncoded decisions
+    LearningDemapper learner;
+    std::vector<float> learnt; // its LLRs, and then its undistorted samples
+    bool complex;
     std::optional<CosetFrame> coset; // not the encoder's, so that encode() leaves its points alone
     bool has_extrinsics = false;
 };
@@ -94,6 +101,23 @@ DecodeStatus Codec::decode_per_symbol(const float* samples, const float* noise_v
     else
         c.demapper.demap(samples, mode().symbols(), noise_variances, c.label_llrs.data());
     return c.decode_labels({samples, noise_variances, 0}, bits);
+}
+
+std::optional<DecodeStatus> Codec::decode_distorted(const float* samples, double noise_variance,
+                                                    const float* noise_variances, uint8_t* bits) {
+    using Complex = LearningDemapper::Complex;
+    Chain& c = *chain_;
+    require(c.complex, "distortion can only be learnt from complex symbols");
+    if ((noise_variances != nullptr && is_mostly_erased(mode(), samples, noise_variances)) ||
+        !c.learner.learn(reinterpret_cast<const Complex*>(samples), mode().symbols() / 2,
+                         noise_variance, noise_variances))
+        return std::nullopt;
+    c.learnt.resize(c.label_llrs.size());
+    c.learner.demap(c.learnt.data());
+    ldpc_loops().quantize(c.learnt.data(), mode().code().n(), kSoftBitScale, c.label_llrs.data());
+    if (c.coset)
+        c.learner.undistort(reinterpret_cast<Complex*>(c.learnt.data()));
+    return c.decode_labels({c.learnt.data(), noise_variances, noise_variance}, bits);
 }
 
 void Codec::soft_symbols(const float* samples, const float* noise_variances, bool with_decoder,

@@ -118,6 +118,10 @@ struct Mode::Parts {
             in_range("air_number", *spec.air_number, 0, 255);
         if (spec.threshold_db)
             in_range("threshold_db", *spec.threshold_db, -100.0, 100.0);
+        if (spec.peak_db)
+            in_range("peak_db", *spec.peak_db, kLeastPeakDb, kMostPeakDb);
+        if (spec.clipping_db)
+            in_range("clipping_db", *spec.clipping_db, -100.0, 0.0);
         take_fingerprint();
     }
 

@@ -11,6 +11,8 @@ namespace {
 
 constexpr const char* kFormat = "ssbmd-mode";
 constexpr int kFirstVersion = 1;
+constexpr int kCosetVersion = 2;
+constexpr int kPeakVersion = 3;
 
 MatcherSpec read_matcher(const Json& json) {
     const Fields fields(json, "a matcher");
@@ -49,7 +51,9 @@ Json write_matcher(const MatcherSpec& spec) {
 }
 
 int version_for(const ModeSpec& spec) {
-    return spec.coset || !spec.code_table.empty() ? Mode::kFileVersion : kFirstVersion;
+    if (spec.peak_db || spec.clipping_db)
+        return kPeakVersion;
+    return spec.coset || !spec.code_table.empty() ? kCosetVersion : kFirstVersion;
 }
 
 /*! The text may have come over the air or with a recording, so \p code is never a path. */
@@ -90,7 +94,8 @@ Mode Mode::from_json(const std::string& text) {
     require(version >= kFirstVersion && version <= kFileVersion, "the mode file has version ",
             version, "; this release reads versions ", kFirstVersion, " to ", kFileVersion);
     fields.allow_only({"format", "version", "name", "ask", "code", "bch", "interleaver", "levels",
-                       "seed", "matchers", "air_number", "threshold_db", "coset", "code_table"});
+                       "seed", "matchers", "air_number", "threshold_db", "coset", "code_table",
+                       "peak_db", "clipping_db"});
     fields.required<std::string>("format");
     fields.required<int>("version");
 
@@ -108,8 +113,12 @@ Mode Mode::from_json(const std::string& text) {
     spec.threshold_db = fields.optional<double>("threshold_db");
     spec.coset = fields.optional<bool>("coset").value_or(spec.coset);
     spec.code_table = read_code_table(fields, spec.code);
-    require(version >= version_for(spec), "the mode file has version ", version,
-            ", but \"coset\" and \"code_table\" need version ", version_for(spec));
+    spec.peak_db = fields.optional<double>("peak_db");
+    spec.clipping_db = fields.optional<double>("clipping_db");
+    require(version >= version_for(spec), "the mode file has version ", version, ", but ",
+            version_for(spec) == kPeakVersion ? R"("peak_db" and "clipping_db")"
+                                              : R"("coset" and "code_table")",
+            " need version ", version_for(spec));
     return Mode(std::move(spec));
 }
 
@@ -133,6 +142,10 @@ std::string Mode::to_json() const {
         json["air_number"] = *from.air_number;
     if (from.threshold_db)
         json["threshold_db"] = *from.threshold_db;
+    if (from.peak_db)
+        json["peak_db"] = *from.peak_db;
+    if (from.clipping_db)
+        json["clipping_db"] = *from.clipping_db;
     if (!from.code_table.empty())
         json["code_table"] = write_code_table(from.code_table);
 

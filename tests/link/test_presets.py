@@ -70,7 +70,7 @@ def test_the_gaps_to_shannon():
 def test_the_stored_threshold_is_real(name):
     mode = ssbmd.Mode(name)
     step = 0.15 if mode.code_bits == 64800 else 0.3
-    frames, allowed = (128, 6) if mode.coset else (400, 12)  # coset frames are longer
+    frames, allowed = (128, 6) if mode.coset or mode.peak_db else (400, 12)  # those are slower
     below, at = simulate(
         mode,
         [mode.threshold_db - step, mode.threshold_db],
@@ -84,7 +84,10 @@ def test_the_stored_threshold_is_real(name):
     assert predicted_threshold_db(mode) == pytest.approx(mode.threshold_db, abs=step + 0.05)
 
 
-@pytest.mark.parametrize(("pins", "count"), [("presets-v1.json", 32), ("presets-coset.json", 23)])
+@pytest.mark.parametrize(
+    ("pins", "count"),
+    [("presets-v1.json", 32), ("presets-coset.json", 23), ("presets-peak.json", 7)],
+)
 def test_no_preset_has_changed(pins, count):
     """What was stored or sent with a preset must decode in every later release."""
     released = json.loads((DATA / pins).read_text())

@@ -13,7 +13,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     static const Payload sent{Payload::Kind::stream, true, 1, 2, random_bytes(50)};
     static AirReceiver receiver(make_single_carrier, pulse, 0, {}, {3}, 1);
     static const Samples frame = [] {
-        Modulator modulator("pas-short-5.00", *make_single_carrier(pulse, 0), kDefaultLevel);
+        Modulator modulator("pas-short-5.00", make_single_carrier(pulse, 0), kDefaultLevel);
         modulator.add_frame(sent);
         modulator.add_tail(0);
         Samples samples(modulator.available());

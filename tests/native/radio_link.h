@@ -12,7 +12,7 @@ namespace gr::ssbmd {
 class RadioLink {
 public:
     explicit RadioLink(int threads)
-        : modulator_(Mode(), *make_single_carrier(Pulse(2, kDefaultRolloff), 0), kDefaultLevel),
+        : modulator_(Mode(), make_single_carrier(Pulse(2, kDefaultRolloff), 0), kDefaultLevel),
           receiver_(make_single_carrier, Pulse(2, kDefaultRolloff), 0, {}, {}, threads) {
         payload_.kind = Payload::Kind::stream;
         payload_.data = random_bytes(100);

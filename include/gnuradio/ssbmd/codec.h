@@ -54,6 +54,16 @@ public:
     }
 
     /*!
+     * Decodes with a LearningDemapper, for symbols that an amplifier has distorted. The quantizer
+     * plays no part. Learning takes a millisecond or so: try decode() first.
+     * \param noise_variances null, or as for decode(); \p noise_variance is then the usual one
+     * \return nothing, and leaves \p bits and the decoder alone, if the samples show no distortion
+     * \throws std::invalid_argument unless the codec is complex
+     */
+    std::optional<DecodeStatus> decode_distorted(const float* samples, double noise_variance,
+                                                 const float* noise_variances, uint8_t* bits);
+
+    /*!
      * The mean and variance of each real symbol x under P(x|y) ~ P(x) exp(-(y - x)^2 / 2 sigma^2).
      * The quantizer plays no part, and a sample that is not finite is erased.
      * \param noise_variances as for decode(), relative to the signal power

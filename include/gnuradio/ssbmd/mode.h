@@ -38,6 +38,10 @@ struct ModeSpec {
     bool coset = false;
     /*! A table as LdpcCode::table() gives it, for which `code` is only a label; else empty. */
     std::string code_table{};
+    /*! The peak over the mean power that the modem holds the samples to. */
+    std::optional<double> peak_db{};
+    /*! The error that this leaves in the symbols, over their power. Rate advice needs it. */
+    std::optional<double> clipping_db{};
 };
 
 /*!
@@ -48,10 +52,12 @@ struct ModeSpec {
 class SSBMD_API Mode {
 public:
     /*! The newest. A mode is written in the oldest version that has its keys. */
-    static constexpr int kFileVersion = 2;
+    static constexpr int kFileVersion = 3;
     /*! The bits of a coset mode's message that check its uncoded decisions. */
     static constexpr int kChecksumBits = 32;
     static constexpr size_t kMaxFileBytes = 65536;
+    static constexpr double kLeastPeakDb = 2;
+    static constexpr double kMostPeakDb = 20;
 
     /*! Without a code_table, the code may be the path of a table, which spec() then holds. */
     explicit Mode(ModeSpec spec);
@@ -69,7 +75,8 @@ public:
 
     const ModeSpec& spec() const;
     const std::string& name() const { return spec().name; }
-    /*! The spec as integers, without name, air number and threshold. Equal for equal modes. */
+    /*! The spec as integers, without name, air number, threshold, peak and clipping. Equal for
+     * equal modes. */
     const std::vector<int>& fingerprint() const;
     bool operator==(const Mode& other) const { return fingerprint() == other.fingerprint(); }
     bool operator!=(const Mode& other) const { return !(*this == other); }

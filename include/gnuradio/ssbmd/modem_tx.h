@@ -42,17 +42,23 @@ public:
      * \param max_delay_ms drops the PDUs that have waited longer; 0 never does
      * \param modes the custom modes that the port `mode` may name
      * \param digest end the stream with its length and SHA-256
+     * \param peak_db holds the samples to this peak over their mean power, 2 to 20; without it, a
+     *        mode's own peak holds, if it has one
+     * \param level_is_peak take \p level as the peak amplitude: 1 uses the full scale. Frames that
+     *        are held to no peak then have an RMS amplitude of a quarter of it.
      */
     static sptr make(const Mode& mode = {}, double sps = 2, double rolloff = kDefaultRolloff,
                      double level = kDefaultLevel,
                      Transmission transmission = Transmission::gapless, double timeout_ms = 100,
                      int padding = 0, int stream_id = 0, double offset = 0, double max_delay_ms = 0,
-                     const std::vector<Mode>& modes = {}, bool digest = false);
+                     const std::vector<Mode>& modes = {}, bool digest = false,
+                     std::optional<double> peak_db = {}, bool level_is_peak = false);
 
     /*! From the next frame on. */
     virtual void set_mode(const Mode& mode) = 0;
     virtual Mode mode() const = 0;
     virtual void set_level(double level) = 0;
+    virtual void set_peak_db(std::optional<double> peak_db) = 0;
     virtual uint64_t frames_sent() const = 0;
     /*! The frames that were lost because an arithmetic matcher overflowed. */
     virtual uint64_t frames_overflowed() const = 0;

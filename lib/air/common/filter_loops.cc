@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/filter_loops.h"
 
+#include <cstring>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "air/common/filter_loops.cc"
 #include <hwy/foreach_target.h>
@@ -40,6 +42,76 @@ void sum_taps(const Sample* in, const std::vector<Tap>& taps, int count, Sample*
             sum += tap.weight * in[i + tap.offset];
         out[i] = sum;
     }
+}
+
+/*! Taps that lie a whole vector apart need the same input vectors, so those are loaded once. */
+void sum_dense(const Sample* in, const std::vector<float>& weights, int count, Sample* out) {
+    const auto taps = static_cast<ptrdiff_t>(weights.size());
+    ptrdiff_t i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const hn::CappedTag<float, 16> wide;
+    constexpr ptrdiff_t kSamples = hn::MaxLanes(wide) / 2;
+    constexpr ptrdiff_t kVectors = 8;
+    constexpr ptrdiff_t kShared = 4;
+    const auto load = [&](ptrdiff_t start) HWY_ATTR {
+        auto loaded = hn::LoadU(wide, as_floats(in + start));
+#if HWY_ARCH_X86
+        asm("" : "+v"(loaded.raw)); // or the compiler loads it again for each use
+#endif
+        return loaded;
+    };
+    for (; count >= kVectors * kSamples && i < count; i += kVectors * kSamples) {
+        i = std::min(i, count - kVectors * kSamples); // the last round overlaps the one before
+        hn::Vec<decltype(wide)> sums[kVectors];
+        for (auto& sum : sums)
+            sum = hn::Zero(wide);
+        ptrdiff_t first = 0;
+        for (; first + kShared * kSamples <= taps; first += kShared * kSamples)
+            for (ptrdiff_t tap = first; tap < first + kSamples; ++tap) {
+#pragma GCC unroll 16
+                for (ptrdiff_t u = 0; u < kVectors + kShared - 1; ++u) {
+                    const auto x = load(i + tap + u * kSamples);
+#pragma GCC unroll 4
+                    for (ptrdiff_t j = 0; j < kShared; ++j)
+                        if (u >= j && u - j < kVectors)
+                            sums[u - j] = hn::MulAdd(x, hn::Set(wide, weights[tap + j * kSamples]),
+                                                     sums[u - j]);
+                }
+            }
+        for (; first < taps; ++first)
+            for (ptrdiff_t v = 0; v < kVectors; ++v)
+                sums[v] = hn::MulAdd(load(i + first + v * kSamples), hn::Set(wide, weights[first]),
+                                     sums[v]);
+        for (ptrdiff_t v = 0; v < kVectors; ++v)
+            hn::StoreU(sums[v], wide, as_floats(out + i + v * kSamples));
+    }
+#endif
+    for (; i < count; ++i) {
+        Sample sum;
+        for (ptrdiff_t tap = 0; tap < taps; ++tap)
+            sum += weights[tap] * in[i + tap];
+        out[i] = sum;
+    }
+}
+
+template <typename Rows>
+HWY_INLINE void interleave_by(const Sample* HWY_RESTRICT in, Rows rows, ptrdiff_t count,
+                              Sample* HWY_RESTRICT out) {
+    for (ptrdiff_t i = 0; i < count; ++i)
+        for (ptrdiff_t row = 0; row < rows; ++row) {
+            uint64_t both = 0;
+            std::memcpy(&both, as_floats(in + row * count + i), sizeof both);
+            std::memcpy(as_floats(out + i * rows + row), &both, sizeof both);
+        }
+}
+
+void interleave_all(const Sample* in, int rows, int count, Sample* out) {
+    if (rows == 2) // the usual numbers get vector loops
+        interleave_by(in, std::integral_constant<int, 2>(), count, out);
+    else if (rows == 4)
+        interleave_by(in, std::integral_constant<int, 4>(), count, out);
+    else
+        interleave_by(in, rows, count, out);
 }
 
 // The compiler vectorises these two, for each instruction set.
@@ -104,6 +176,8 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ssbmd {
 
 HWY_EXPORT(sum_taps);
+HWY_EXPORT(sum_dense);
+HWY_EXPORT(interleave_all);
 HWY_EXPORT(multiply_all);
 HWY_EXPORT(map_all);
 HWY_EXPORT(apply_bank);
@@ -118,6 +192,14 @@ void apply_affine(const Sample* in, const AffineMap& map, int count, Sample* out
 
 void weighted_sum(const Sample* in, const std::vector<Tap>& taps, int count, Sample* out) {
     HWY_DYNAMIC_DISPATCH(sum_taps)(in, taps, count, out);
+}
+
+void dense_sum(const Sample* in, const std::vector<float>& weights, int count, Sample* out) {
+    HWY_DYNAMIC_DISPATCH(sum_dense)(in, weights, count, out);
+}
+
+void interleave_rows(const Sample* in, int rows, int count, Sample* out) {
+    HWY_DYNAMIC_DISPATCH(interleave_all)(in, rows, count, out);
 }
 
 void resample(const Sample* in, const FilterBank& bank, double start, double step, int count,

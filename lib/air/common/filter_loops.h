@@ -13,6 +13,12 @@ struct Tap {
 /*! out[i] is the sum of weight * in[i + offset] over the taps. */
 void weighted_sum(const Sample* in, const std::vector<Tap>& taps, int count, Sample* out);
 
+/*! The same for taps at the offsets 0, 1, 2, ..., which is three times as fast. */
+void dense_sum(const Sample* in, const std::vector<float>& weights, int count, Sample* out);
+
+/*! out[i * rows + row] = in[row * count + i] */
+void interleave_rows(const Sample* in, int rows, int count, Sample* out);
+
 /*! samples[i] *= first * factors[i] */
 void multiply(Sample* samples, Sample first, const Sample* factors, int count);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/mode_advisor.h"
 
+#include "support/decibel.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -33,7 +34,38 @@ constexpr int kFirstPenaltyFrames = 100;
 constexpr int kLastPenaltyFrames = 1600;
 constexpr double kWaningDbPerFrame = 0.02;
 
-double threshold_of(const Mode& mode) { return mode.spec().threshold_db.value_or(HUGE_VAL); }
+enum class Family { pas, coset, peak };
+
+Family family_of(const Mode& mode) {
+    const ModeSpec& spec = mode.spec();
+    if (spec.peak_db && spec.clipping_db && spec.threshold_db)
+        return Family::peak;
+    return spec.coset ? Family::coset : Family::pas;
+}
+
+double threshold_of(const Mode& mode) {
+    const ModeSpec& spec = mode.spec();
+    return spec.threshold_db.value_or(HUGE_VAL) +
+           (family_of(mode) == Family::peak ? spec.peak_db.value_or(0) : 0);
+}
+
+/*! The mode's own clipping, over the power of its symbols. */
+double clipping_of(const Mode& mode) {
+    return from_db(mode.spec().clipping_db.value_or(-HUGE_VAL));
+}
+
+/*! What \p snr, of a frame in the mode \p sent, is worth on the scale of threshold_of(\p mode). */
+double worth_db(const Mode& sent, const SnrProfile& snr, const Mode& mode) {
+    const double snr_db = snr.effective_db(symbol_entropy(mode));
+    if (family_of(sent) != Family::peak)
+        return snr_db;
+    // The clipping varies from frame to frame, so only a part of what was measured is put down to
+    // it.
+    constexpr double kLeastNoiseShare = 0.15;
+    const double measured = from_db(-snr_db);
+    return sent.spec().peak_db.value_or(0) -
+           to_db(std::max(measured - clipping_of(sent), kLeastNoiseShare * measured));
+}
 
 } // namespace
 
@@ -42,12 +74,24 @@ double symbol_entropy(const Mode& mode) {
     return 2.0 * (mode.data_bits() + parity_bits) / mode.symbols();
 }
 
+double surplus_db(const Mode& mode, const SnrProfile& snr) {
+    constexpr double kUsualGapDb = 0.5;
+    const double shannon_db = to_db(std::exp2(2 * mode.rate()) - 1);
+    const ModeSpec& spec = mode.spec();
+    // A threshold counts the noise alone, and the measured SNR the mode's clipping too.
+    const double needed_db = spec.threshold_db && (!spec.peak_db || spec.clipping_db)
+                                 ? -to_db(from_db(-*spec.threshold_db) + clipping_of(mode))
+                                 : shannon_db + kUsualGapDb;
+    return snr.effective_db(symbol_entropy(mode)) - needed_db;
+}
+
 ModeAdvisor::ModeAdvisor(double margin_db, double hysteresis_db)
     : margin_db_(in_range("margin_db", margin_db, -10.0, 30.0)),
       hysteresis_db_(in_range("hysteresis_db", hysteresis_db, 0.0, 30.0)),
       frames_since_surprise_(kSurpriseMemory), penalty_frames_(kFirstPenaltyFrames) {
     for (const std::string& name : Mode::presets())
-        if (name.rfind("pas-", 0) == 0 || name.rfind("coset-", 0) == 0)
+        if (name.rfind("pas-", 0) == 0 || name.rfind("coset-", 0) == 0 ||
+            name.rfind("peak-", 0) == 0)
             ladder_.push_back({Mode::preset(name), 0, {}});
     std::sort(ladder_.begin(), ladder_.end(),
               [](const Rung& a, const Rung& b) { return a.mode.rate() < b.mode.rate(); });
@@ -95,28 +139,27 @@ void ModeAdvisor::learn(const Mode& mode, double snr_db, bool decoded) {
         --penalty_frames_left_;
     else if (decoded)
         penalty_db_ = std::max(penalty_db_ - kWaningDbPerFrame, 0.0);
-    const double surplus_db = snr_db - threshold_of(mode);
-    if (decoded || surplus_db < kSurpriseDb ||
+    const double above_db = snr_db - threshold_of(mode);
+    if (decoded || above_db < kSurpriseDb ||
         std::exchange(frames_since_surprise_, 0) == kSurpriseMemory)
         return;
     if (penalty_frames_left_ == 0)
         penalty_frames_ = penalty_db_ > 0 ? std::min(2 * penalty_frames_, kLastPenaltyFrames)
                                           : kFirstPenaltyFrames;
     penalty_frames_left_ = penalty_frames_;
-    penalty_db_ = std::max(penalty_db_, surplus_db - margin_db_ + kPenaltyExcessDb);
+    penalty_db_ = std::max(penalty_db_, above_db - margin_db_ + kPenaltyExcessDb);
 }
 
 const Mode* ModeAdvisor::advise(const Mode& mode, const SnrProfile& snr, bool decoded) {
-    learn(mode, snr.effective_db(symbol_entropy(mode)), decoded);
+    learn(mode, worth_db(mode, snr, mode), decoded);
     const double current_rate = advice_ == nullptr ? mode.rate() : advice_->rate();
     advice_ = nullptr;
     for (Rung& rung : ladder_) {
-        if (rung.mode.code().n() != mode.code().n() ||
-            rung.mode.spec().coset != mode.spec().coset) {
+        if (rung.mode.code().n() != mode.code().n() || family_of(rung.mode) != family_of(mode)) {
             rung.recent_db.clear();
             continue;
         }
-        rung.take(snr.effective_db(symbol_entropy(rung.mode)));
+        rung.take(worth_db(mode, snr, rung.mode));
         const double needed_db = threshold_of(rung.mode) + margin_db_ + penalty_db_ +
                                  (rung.mode.rate() > current_rate ? hysteresis_db_ : 0);
         if (advice_ == nullptr || rung.dependable_db() >= needed_db)

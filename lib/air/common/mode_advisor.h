@@ -10,6 +10,8 @@ namespace gr::ssbmd {
 
 /*! The bits that a complex symbol of \p mode carries before coding: its data, and the parity. */
 double symbol_entropy(const Mode& mode);
+/*! How far \p snr lies above the threshold of \p mode, or above a guess at it. */
+double surplus_db(const Mode& mode, const SnrProfile& snr);
 
 /*!
  * Recommends the fastest preset of the ladder that the channel carries.
@@ -17,6 +19,9 @@ double symbol_entropy(const Mode& mode);
  * On a steady channel it follows the SNR. On one that varies from frame to frame it takes what
  * nearly all frames reach. Frames that fail although their SNR suffices teach it a penalty. One
  * bad frame alone changes nothing.
+ *
+ * Among the `peak-` presets the peak power is taken to stay the same, and SNRs are that power over
+ * the noise without the modes' own clipping.
  */
 class ModeAdvisor {
 public:

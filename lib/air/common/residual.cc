@@ -14,6 +14,7 @@ constexpr int kColourLags = 4;
 /*! A share times the count is exponential with mean 1 by chance. */
 constexpr double kSignificance = 12;
 constexpr int kBlock = 64;
+constexpr float kMostGainError = 0.2F;
 /*! Of the distortion from an amplifier, about this much shows as compression; the rest looks like
  * noise. */
 constexpr double kVisibleCompression = 0.4;
@@ -33,7 +34,12 @@ void Residual::add_to(LossBudget& budget) const {
 
 Residual analyse_residual(const Sample* received, const Sample* sent, int count, Samples& errors) {
     errors.resize(count);
-    std::transform(received, received + count, sent, errors.begin(), std::minus<>());
+    // Behind an amplifier, the data has another gain than the pilots that it was scaled by.
+    const float gain =
+        correlation(received, sent, count).real() / (energy_of(sent, count) + 1e-20F);
+    const float scale = std::abs(gain - 1) < kMostGainError ? 1 / gain : 1;
+    std::transform(as_floats(received), as_floats(received + count), as_floats(sent),
+                   as_floats(errors.data()), [scale](float y, float x) { return scale * y - x; });
     Residual residual;
     residual.variance =
         std::max<double>(energy_of(errors.data(), count) / static_cast<float>(count), kLeastNoise);
@@ -62,7 +68,7 @@ Residual analyse_residual(const Sample* received, const Sample* sent, int count,
     Sample image;
     float squares = 0;     // Re q^2: radial less tangential
     float magnitudes = 0;  // |q|^2
-    float radial[2] = {};  // Re q, times 1 and |x|^2
+    Sample along[2] = {};  // q, times 1 and |x|^2
     float moments[3] = {}; // |x|^2, |x|^4, |x|^6
     for (int i = 0; i < tested; ++i) {
         const Sample q = times(e[i], std::conj(x[i]));
@@ -70,18 +76,20 @@ Residual analyse_residual(const Sample* received, const Sample* sent, int count,
         image += times(e[i], x[i]);
         squares += q.real() * q.real() - q.imag() * q.imag();
         magnitudes += power_of(q);
-        radial[0] += q.real();
-        radial[1] += q.real() * power;
+        along[0] += q;
+        along[1] += q * power;
         moments[0] += power;
         moments[1] += power * power;
         moments[2] += power * power * power;
     }
     residual.image = significant(power_of(image) / (energy * tested), tested);
     // The regression of e on x |x|^2, less the part of that which x explains.
-    const double cubic = radial[1] - radial[0] * moments[1] / moments[0];
+    const Sample cubic = along[1] - along[0] * moments[1] / moments[0];
     const double cubic_energy = moments[2] - moments[1] * moments[1] / moments[0];
-    if (cubic < 0 && cubic_energy > 0.01 * tested)
-        residual.compression = significant(cubic * cubic / (cubic_energy * energy), 2 * tested);
+    // An amplifier pulls large symbols inwards, and may turn them either way.
+    const double bend = std::pow(std::min(cubic.real(), 0.F), 2) + std::pow(cubic.imag(), 2);
+    if (cubic_energy > 0.01 * tested)
+        residual.compression = significant(bend / (cubic_energy * energy), 2 * tested);
     // Weighting by |x|^2 favours phase noise by the symbols' kurtosis.
     const double excess = -squares / (magnitudes + 1e-30);
     const double kurtosis = moments[1] * static_cast<double>(tested) / (moments[0] * moments[0]);

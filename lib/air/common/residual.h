@@ -12,7 +12,7 @@ struct Residual {
     double echoes = 0;      //!< it follows other symbols
     double colour = 0;      //!< it follows itself, as a tone does
     double image = 0;       //!< it follows the conjugate symbol
-    double compression = 0; //!< it pulls large symbols inwards
+    double compression = 0; //!< it pulls large symbols inwards, or turns them
     double tangential = 0;  //!< the excess across the symbols over that along them
     double unsteady_db = 0; //!< the arithmetic over the geometric mean of its power in time
 

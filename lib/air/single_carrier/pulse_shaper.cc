@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/pulse_shaper.h"
 
+#include <cfloat>
+
 namespace gr::ssbmd {
 namespace {
 
@@ -10,7 +12,8 @@ constexpr int kTimeBits = 10;
 /*! The interpolator's taps are padded with zeros, so it reads up to this many symbols further. */
 constexpr int kSlack = FilterBank::kTapMultiple;
 /*! About this many samples are made at a time, so that they stay in the cache. */
-constexpr int kBatchSamples = 8192;
+constexpr int kBatchSamples = 2048;
+constexpr int kLeastBatchSymbols = 128;
 
 } // namespace
 
@@ -20,8 +23,7 @@ PulseShaper::PulseShaper(const Pulse& pulse, double offset) : pulse_(pulse), osc
         phases_.resize(pulse.samples(1));
         for (int phase = 0; phase < pulse.samples(1); ++phase)
             for (int i = phase == 0 ? 0 : 1; i <= delay(); ++i)
-                phases_[phase].push_back(
-                    {i, static_cast<float>(pulse(reach - i + phase / pulse.sps))});
+                phases_[phase].push_back(static_cast<float>(pulse(reach - i + phase / pulse.sps)));
     } else {
         interpolator_.emplace([&](double time) { return std::abs(time) < reach ? pulse(time) : 0; },
                               reach, 1, kTimeBits);
@@ -46,18 +48,22 @@ Sample* PulseShaper::extend(int count) {
 size_t PulseShaper::read(Sample* out, size_t count) {
     size_t done = samples_.pop(out, count);
     while (done < count && shaped_ < added_) {
-        shape_next();
-        done += samples_.pop(out + done, count - done);
+        // A batch goes straight to the reader if it fits, as a short one does at a whole ratio.
+        const auto fitting = static_cast<uint64_t>(static_cast<double>(count - done) / pulse_.sps);
+        const bool is_direct = !phases_.empty() && fitting >= kLeastBatchSymbols;
+        const uint64_t batch = std::max(kBatchSamples / pulse_.samples(1), kLeastBatchSymbols);
+        const auto symbols =
+            static_cast<int>(std::min({added_ - shaped_, batch, is_direct ? fitting : batch}));
+        const size_t size = sample_of(shaped_ + symbols) - sample_of(shaped_);
+        shape(symbols, is_direct ? out + done : samples_.extend(size));
+        done += is_direct ? size : samples_.pop(out + done, count - done);
     }
     return done;
 }
 
-void PulseShaper::shape_next() {
-    const auto symbols =
-        static_cast<int>(std::min<uint64_t>(added_ - shaped_, kBatchSamples / pulse_.samples(1)));
+void PulseShaper::shape(int symbols, Sample* out) {
     const uint64_t first = sample_of(shaped_);
     const size_t count = sample_of(shaped_ + symbols) - first;
-    Sample* out = samples_.extend(count);
     if (interpolator_) {
         const double time = static_cast<double>(first) / pulse_.sps - static_cast<double>(shaped_);
         interpolator_->apply(symbols_.data(), kSlack + pulse_.reach() + time, 1 / pulse_.sps,
@@ -68,20 +74,19 @@ void PulseShaper::shape_next() {
     oscillator_.mix(out, count);
     float* values = as_floats(out);
     const float limit = limit_;
-    for (size_t i = 0; i < 2 * count; ++i)
+    for (size_t i = 0; limit < FLT_MAX && i < 2 * count; ++i)
         values[i] = std::max(-limit, std::min(limit, values[i]));
     symbols_.drop(symbols);
     shaped_ += symbols;
 }
 
 void PulseShaper::shape_by_phases(int symbols, Sample* out) {
-    const auto sps = static_cast<ptrdiff_t>(phases_.size());
-    phase_output_.resize(symbols);
-    for (int phase = 0; phase < sps; ++phase) {
-        weighted_sum(symbols_.data() + kSlack, phases_[phase], symbols, phase_output_.data());
-        for (int i = 0; i < symbols; ++i)
-            out[i * sps + phase] = phase_output_[i];
-    }
+    const auto sps = static_cast<int>(phases_.size());
+    phase_output_.resize(static_cast<size_t>(symbols) * sps);
+    for (ptrdiff_t phase = 0; phase < sps; ++phase)
+        dense_sum(symbols_.data() + kSlack + (phase == 0 ? 0 : 1), phases_[phase], symbols,
+                  &phase_output_[phase * symbols]);
+    interleave_rows(phase_output_.data(), sps, symbols, out);
 }
 
 } // namespace gr::ssbmd

@@ -33,13 +33,13 @@ private:
     uint64_t sample_of(uint64_t symbol) const {
         return static_cast<uint64_t>(std::ceil(static_cast<double>(symbol) * pulse_.sps));
     }
-    void shape_next();
+    void shape(int symbols, Sample* out);
     void shape_by_phases(int symbols, Sample* out);
 
     Pulse pulse_;
     Oscillator oscillator_;
     float limit_ = 1;
-    std::vector<std::vector<Tap>> phases_;        // for a small whole ratio, which is faster
+    std::vector<std::vector<float>> phases_;      // for a small whole ratio, which is faster
     std::optional<PolyphaseFilter> interpolator_; // for any other
     uint64_t added_ = 0;
     uint64_t shaped_ = 0;

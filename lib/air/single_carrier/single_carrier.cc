@@ -11,10 +11,13 @@ namespace {
 /*! The silence behind a burst. It covers what a receiver awaits, and its tuner's delay. */
 constexpr int kClosingSymbols = 64;
 constexpr int kAwaitedSymbols = 44;
+/*! Peaks show well at three samples or more for each cycle of the bandwidth. */
+constexpr double kWidestRolloffAtFourSamples = 0.35;
 
 class SingleCarrierShaper final : public FrameShaper {
 public:
-    SingleCarrierShaper(const Pulse& pulse, double centre) : shaper_(pulse, centre / pulse.sps) {}
+    SingleCarrierShaper(const Pulse& pulse, double centre)
+        : pulse_(pulse), shaper_(pulse, centre / pulse.sps) {}
 
     void add_frame(const Header& header, const Mode& mode, const Samples& data, float level,
                    float limit) override {
@@ -33,11 +36,15 @@ public:
         std::fill_n(shaper_.extend(count), count, 0);
     }
 
+    size_t tail_samples() const override {
+        return pulse_.samples(shaper_.delay() + kClosingSymbols);
+    }
     size_t available() const override { return shaper_.available(); }
     size_t read(Sample* out, size_t count) override { return shaper_.read(out, count); }
     void clear() override { shaper_.clear(); }
 
 private:
+    Pulse pulse_;
     PulseShaper shaper_;
 };
 
@@ -59,6 +66,16 @@ public:
     }
     std::unique_ptr<FrameShaper> make_shaper() const override {
         return std::make_unique<SingleCarrierShaper>(pulse_, centre_);
+    }
+    Oversampling oversampling() const override {
+        const int sps = pulse_.rolloff <= kWidestRolloffAtFourSamples ? 4 : 8;
+        const Pulse fine(sps, pulse_.rolloff);
+        return {[fine] { return std::make_unique<SingleCarrierShaper>(fine, 0); },
+                sps,
+                1 + fine.rolloff,
+                fine,
+                sps / pulse_.sps,
+                centre_ / pulse_.sps};
     }
 
 private:

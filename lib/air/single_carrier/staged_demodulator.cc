@@ -92,11 +92,7 @@ bool StagedDemodulator::improve(const DecodeStatus& failure, Demodulated& out) {
 }
 
 double StagedDemodulator::surplus_db(const Demodulated& out) const {
-    const Mode& mode = codec_->mode();
-    constexpr double kUsualGapDb = 0.5;
-    const double shannon_db = to_db(std::exp2(2 * mode.rate()) - 1);
-    return out.channel.snr.effective_db(symbol_entropy(mode)) -
-           mode.spec().threshold_db.value_or(shannon_db + kUsualGapDb);
+    return ssbmd::surplus_db(codec_->mode(), out.channel.snr);
 }
 
 /*! Whether the known symbols show nothing but steady white noise, and too much of it. */

@@ -19,6 +19,7 @@ void bind_modulation(py::module_& module);
 void bind_codec(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_modem(py::module_& module);
+void bind_peaks(py::module_& module);
 
 /*! An argument that takes a Mode, a preset's name or a mode file's path. */
 struct AnyMode : Mode {

@@ -31,7 +31,10 @@ struct SharedCodec : Shared<Codec> {
         return variances;
     }
 
-    DecodeResult decode(const py::object& samples, const py::object& noise_variance) {
+    DecodeResult decode(const py::object& samples, const py::object& noise_variance, bool learn) {
+        if (learn && (!complex || is_per_symbol(noise_variance, samples)))
+            throw py::value_error(
+                "learn needs a complex Codec, and one noise variance for each frame");
         const Frames<float> in = float_frames(samples, "samples", kernel.mode().symbols(), complex);
         DecodeResult result(in.count, kernel.mode().data_bits());
         const auto decode_all = [&](const auto& variances) {
@@ -39,11 +42,28 @@ struct SharedCodec : Shared<Codec> {
                 result.record(i, kernel.decode(in[i], variances[i], result.bits[i]));
             });
         };
-        if (is_per_symbol(noise_variance, samples))
+        if (is_per_symbol(noise_variance, samples)) {
             decode_all(symbol_variances(noise_variance, samples, in));
+            return result;
+        }
+        const std::vector<double> variances =
+            noise_variances(given_or_estimated(noise_variance, samples), in.count);
+        if (learn)
+            for_each_frame(in.count, [&](py::ssize_t i) {
+                result.record(i, decode_or_learn(in[i], variances[i], result.bits[i]));
+            });
         else
-            decode_all(noise_variances(given_or_estimated(noise_variance, samples), in.count));
+            decode_all(variances);
         return result;
+    }
+
+    DecodeStatus decode_or_learn(const float* samples, double noise_variance, uint8_t* bits) {
+        const DecodeStatus plain = kernel.decode(samples, noise_variance, bits);
+        auto learnt = plain.ok ? std::nullopt
+                               : kernel.decode_distorted(samples, noise_variance, nullptr, bits);
+        if (learnt)
+            learnt->iterations += plain.iterations;
+        return learnt.value_or(plain);
     }
 
     py::tuple soft_symbols(const py::object& samples, const py::object& noise_variance,
@@ -107,9 +127,10 @@ void bind_codec(py::module_& module) {
              "Bits [frames, data_bits] to float32 [frames, symbols]. With return_ok, also whether "
              "each frame escaped a matcher overflow.")
         .def("decode", &SharedCodec::decode, "samples"_a, "noise_variance"_a = py::none(),
+             "learn"_a = false,
              "Samples [frames, symbols] to data bits. noise_variance is a number, one for each "
              "frame, an array shaped like samples (infinity erases a symbol), or None to estimate "
-             "it.")
+             "it. With learn, a frame that fails is tried again with a LearningDemapper.")
         .def("soft_symbols", &SharedCodec::soft_symbols, "samples"_a,
              "noise_variance"_a = py::none(), "with_decoder"_a = false,
              "The posterior mean and variance of each symbol. with_decoder takes one frame, and "

@@ -28,7 +28,8 @@ void store_code(const py::dict& file) {
     file["code"] = stored["code"];
     if (stored.contains("code_table")) {
         file["code_table"] = stored["code_table"];
-        file["version"] = stored["version"];
+        if (file["version"] < stored["version"])
+            file["version"] = stored["version"];
     }
 }
 
@@ -44,7 +45,7 @@ Mode from_dict(const py::dict& fields) {
 
 Mode replace(const Mode& mode, const py::kwargs& changes) {
     py::dict fields = to_dict(mode);
-    for (const char* key : {"version", "name", "air_number", "threshold_db"})
+    for (const char* key : {"version", "name", "air_number", "threshold_db", "clipping_db"})
         fields.attr("pop")(key, py::none());
     if (changes.contains("code"))
         fields.attr("pop")("code_table", py::none());
@@ -110,8 +111,8 @@ void bind_mode(py::module_& module) {
             },
             "path"_a, "Write a mode file.")
         .def("replace", &replace,
-             "A copy with other values for some keys of the mode file. It loses name, air number "
-             "and threshold.")
+             "A copy with other values for some keys of the mode file. It loses name, air number, "
+             "threshold and clipping.")
         .def_property_readonly("name", &Mode::name, "A label; it takes no part in comparisons.")
         .def_property_readonly("ask", &field<&ModeSpec::ask>, "The number of points.")
         .def_property_readonly("code", &field<&ModeSpec::code>, "The name of the LDPC code.")
@@ -127,6 +128,8 @@ void bind_mode(py::module_& module) {
             "The bit level of each equal piece of the codeword; 1 is the sign.")
         .def_property_readonly("threshold_db", &field<&ModeSpec::threshold_db>,
                                "The measured SNR for a frame error rate of 1e-2, or None.")
+        .def_property_readonly("peak_db", &field<&ModeSpec::peak_db>,
+                               "The peak over the mean power that modem_tx holds it to, or None.")
         .def_property_readonly("data_bits", &Mode::data_bits, "The user's bits in a frame.")
         .def_property_readonly("message_bits", &Mode::message_bits,
                                "The bits that the encoder takes.")

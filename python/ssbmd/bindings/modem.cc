@@ -19,9 +19,10 @@ std::vector<Mode> as_modes(const py::object& modes) {
 modem_tx::sptr make_transmitter(const AnyMode& mode, double sps, double rolloff, double level,
                                 Transmission transmission, double timeout_ms, int padding,
                                 int stream_id, double offset, double max_delay_ms,
-                                const py::object& modes, bool digest) {
+                                const py::object& modes, bool digest, std::optional<double> peak_db,
+                                bool level_is_peak) {
     return modem_tx::make(mode, sps, rolloff, level, transmission, timeout_ms, padding, stream_id,
-                          offset, max_delay_ms, as_modes(modes), digest);
+                          offset, max_delay_ms, as_modes(modes), digest, peak_db, level_is_peak);
 }
 
 modem_rx::sptr make_receiver(double sps, double rolloff, const py::object& modes,
@@ -74,16 +75,20 @@ void bind_modem(py::module_& module) {
             "rolloff"_a = kDefaultRolloff, "level"_a = kDefaultLevel,
             "transmission"_a = Transmission::gapless, "timeout_ms"_a = 100.0, "padding"_a = 0,
             "stream_id"_a = 0, "offset"_a = 0.0, "max_delay_ms"_a = 0.0, "modes"_a = py::tuple(),
-            "digest"_a = false,
+            "digest"_a = false, "peak_db"_a = py::none(), "level_is_peak"_a = false,
             "level is the RMS amplitude. A part-filled frame leaves after timeout_ms. padding "
             "zero samples follow each burst. offset is the signal's centre in cycles a sample. "
             "PDUs that have waited for max_delay_ms are dropped, unless that is 0. The port 'mode' "
-            "may name the presets and modes. digest ends the stream with its length and SHA-256.")
+            "may name the presets and modes. digest ends the stream with its length and SHA-256. "
+            "peak_db holds the samples to that peak over their mean power; with None, a mode's own "
+            "peak holds. level_is_peak takes level as the peak amplitude.")
         .def(
             "set_mode", [](modem_tx& block, const AnyMode& mode) { block.set_mode(mode); },
             "mode"_a, Unlocked(), "From the next frame on.")
         .def("mode", &modem_tx::mode, Unlocked(), "The mode of the next frame.")
         .def("set_level", &modem_tx::set_level, "level"_a, Unlocked(), "From the next frame on.")
+        .def("set_peak_db", &modem_tx::set_peak_db, "peak_db"_a, Unlocked(),
+             "From the next frame on.")
         .def("frames_sent", &modem_tx::frames_sent, "Idle frames included.")
         .def("frames_overflowed", &modem_tx::frames_overflowed,
              "The frames lost because an arithmetic matcher overflowed.")

@@ -26,4 +26,5 @@ PYBIND11_MODULE(ssbmd_python, module) {
     bind_codec(module);
     bind_blocks(module);
     bind_modem(module);
+    bind_peaks(module);
 }

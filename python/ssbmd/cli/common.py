@@ -11,7 +11,7 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from ..ssbmd_python import Mode
+from ..ssbmd_python import Amplifier, Mode
 from ..support.files import Output
 from ..support.machine import cores
 
@@ -41,6 +41,32 @@ quantizer_option = click.option(
     type=click.IntRange(0, 8),
     default=0,
     help="Quantize the received samples; 0 does not.",
+)
+peak_option = click.option(
+    "--peak-db",
+    type=click.FloatRange(2, 20),
+    help="Hold the samples to this peak over their mean power.  [default: the mode's own, if any]",
+)
+
+
+def _as_amplifier(
+    _context: click.Context, _parameter: click.Parameter, text: str | None
+) -> Amplifier | None:
+    if text is None:
+        return None
+    model, colon, smoothness = text.partition(":")
+    if not colon:
+        return Amplifier(model)
+    if model.lower() != "rapp":
+        raise click.BadParameter("only rapp takes a number, its smoothness")
+    return Amplifier(model, smoothness=click.FLOAT(smoothness))
+
+
+amplifier_option = click.option(
+    "--amplifier",
+    metavar="MODEL",
+    callback=_as_amplifier,
+    help="limiter, saleh, rapp (p = 3) or rapp:P. SNRs are then its saturation over the noise.",
 )
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from ..design import design, predicted_threshold_db
+from ..design import design, predicted_peak_threshold_db, predicted_threshold_db
 from ..design.matchers import MATCHER_KINDS
 from ..theory import shannon_snr_db
 from . import common
@@ -49,6 +49,8 @@ from .number_lists import ListingCommand, numbers
 )
 @click.option("--block-length", type=int, help="The matcher's symbols a block.")
 @click.option("--coset", is_flag=True, help="Code only each symbol's coset.")
+@common.amplifier_option
+@common.peak_option
 @click.option("--name", help="The mode's label.")
 @click.option("--output", metavar="FILE", default="-", help="The mode file; - is standard output.")
 # As for the other commands, though JSON is all that this one prints.
@@ -65,9 +67,13 @@ def command(
     mode.save(output)
     if as_json and output != "-":
         mode.save("-")
-    threshold = predicted_threshold_db(mode)
+    if amplifier := request["amplifier"]:
+        threshold = predicted_peak_threshold_db(mode, amplifier)
+        kind = f"peak {mode.peak_db:g} dB; predicted saturation over noise"
+    else:
+        threshold, kind = predicted_threshold_db(mode), "predicted threshold"
     common.say(
         f"{mode.rate:.4g} bit, {mode.ask}-ASK, {mode.code}{' with BCH' * mode.bch}; "
-        f"predicted threshold {threshold:.2f} dB, "
+        f"{kind} {threshold:.2f} dB, "
         f"{threshold - shannon_snr_db(mode.rate):.2f} dB above Shannon"
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from ..design.peak_thresholds import peak_threshold_db
 from ..ssbmd_python import Mode, air_number
 from ..theory import peak_to_average_db, shannon_snr_db
 from . import common
@@ -18,6 +19,8 @@ _COLUMNS = {
     "threshold_db": "threshold (dB)",
     "gap_db": "gap (dB)",
     "papr_db": "PAPR (dB)",
+    "peak_db": "peak (dB)",
+    "peak_threshold_db": "peak threshold (dB)",
     "ask": "ASK",
     "code": "code",
     "bch": "BCH",
@@ -31,6 +34,7 @@ def _facts(mode: Mode) -> dict[str, Any]:
     computed = {
         "gap_db": None if threshold is None else threshold - shannon_snr_db(mode.rate),
         "papr_db": peak_to_average_db(mode.amplitude_distribution),
+        "peak_threshold_db": peak_threshold_db(mode),
         "air_number": air_number(mode),
     }
     return {key: computed[key] if key in computed else getattr(mode, key) for key in _COLUMNS}
@@ -49,7 +53,9 @@ def command(names: tuple[str, ...], as_json: bool) -> None:
     """List the presets, or the given modes.
 
     The threshold is the measured SNR for a frame error rate of 1e-2 at up to 100 iterations, the
-    gap its distance to Shannon, and PAPR the symbols' peak-to-average power.
+    gap its distance to Shannon, and PAPR the symbols' peak-to-average power. The peak is what the
+    modem holds the samples to. The peak threshold is a hard limiter's saturation power over the
+    noise, with the neighbouring channels 45 dB down.
     """
     facts = [_facts(Mode(name)) for name in names or Mode.presets()]
     if as_json:

@@ -4,10 +4,12 @@
 from __future__ import annotations
 
 import json
+from dataclasses import fields
 from typing import Any
 
 import click
 
+from ..channel.amplified import AmplifiedChannel
 from ..simulation import Point, Result, Setup, Simulator, find_threshold
 from ..ssbmd_python import Mode
 from ..support.files import write_atomically
@@ -49,6 +51,11 @@ def _row(point: Point) -> list[str]:
 
 def _print(result: Result, search: dict[str, float]) -> None:
     common.print_table(_HEADINGS, map(_row, result.points))
+    if (setup := result.setup).amplifier:
+        channel = AmplifiedChannel(setup.mode, setup.amplifier, setup.peak_db, setup.backoff_db)
+        click.echo(
+            f"The SNR is saturation over noise, at a back-off of {channel.backoff_db:.2f} dB."
+        )
     if overflows := sum(point.overflows for point in result.points):
         click.echo(f"{overflows} of the errors are overflows of the matcher.")
     if search:
@@ -76,6 +83,14 @@ def _print(result: Result, search: dict[str, float]) -> None:
 )
 @click.option("--max-frames", type=click.IntRange(1), default=10000, help="At each SNR of --snr.")
 @click.option("--max-errors", type=click.IntRange(1), default=100, help="Frame errors at each SNR.")
+@common.amplifier_option
+@common.peak_option
+@click.option(
+    "--backoff-db",
+    type=float,
+    help="The amplifier's saturation over its mean input power.  "
+    "[default: the least that keeps the neighbouring channels 45 dB down]",
+)
 @common.quantizer_option
 @common.iterations_option
 @common.seed_option
@@ -95,14 +110,14 @@ def command(
     max_errors: int,
     **options: Any,
 ) -> None:
-    """Measure error rates on the Gaussian channel."""
+    """Measure error rates in Gaussian noise, by option behind an amplifier."""
     if not snrs and target_fer is None:
         raise click.UsageError("give --snr, --target-fer or both")
     if options["plot"]:
         from ..simulation import plots
 
         plots.picture_format(options["plot"])
-    setup = Setup(mode, options["seed"], options["max_iterations"], options["quantizer_bits"])
+    setup = Setup(mode, **{field.name: options[field.name] for field in fields(Setup)[1:]})
     search = {}
     with (
         progress_bar() as progress,

@@ -64,8 +64,13 @@ def _say_what_is_not_stored(output: str, settings: dict[str, Any]) -> None:
 @click.option(
     "--level",
     type=click.FloatRange(0, 1, min_open=True),
-    default=DEFAULT_LEVEL,
-    help="The RMS amplitude; above 0.25 it can clip.",
+    help=f"The RMS amplitude; above 0.25 it can clip.  [default: {DEFAULT_LEVEL}]",
+)
+@common.peak_option
+@click.option(
+    "--full-scale",
+    is_flag=True,
+    help="Take --level as the peak amplitude, by default 1. It needs a peak.",
 )
 @click.option(
     "--repeat",
@@ -76,10 +81,19 @@ def _say_what_is_not_stored(output: str, settings: dict[str, Any]) -> None:
 )
 @radio_options
 def command(
-    file: str, output: str | None, mode: Mode, level: float, repeat: int, **settings: Any
+    file: str,
+    output: str | None,
+    mode: Mode,
+    level: float | None,
+    peak_db: float | None,
+    full_scale: bool,
+    repeat: int,
+    **settings: Any,
 ) -> int:
     """Modulate FILE (- is standard input) to a recording or a radio."""
     radio = chosen_radio(output, settings, "--output")
+    if full_scale and (peak_db or mode.peak_db) is None:
+        raise click.UsageError("--full-scale needs --peak-db, or a mode with a peak like peak-2.00")
     rolloff = settings["rolloff"] or DEFAULT_ROLLOFF
     top = gr.top_block("tx")
     with contextlib.ExitStack() as stack:
@@ -89,7 +103,9 @@ def command(
             modem_tx,
             mode,
             rolloff=rolloff,
-            level=level,
+            level=level or (1 if full_scale else DEFAULT_LEVEL),
+            peak_db=peak_db,
+            level_is_peak=full_scale,
             timeout_ms=_PIPE_TIMEOUT_MS,
             stream_id=_stream_id(data),
             digest=True,

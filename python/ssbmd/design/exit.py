@@ -141,7 +141,7 @@ def finite_length_loss_db(mode: Mode) -> float:
 
 
 def predicted_threshold_db(mode: Mode) -> float:
-    """About the SNR for a frame error rate of 1e-2; docs/modes.md says how near."""
+    """About the SNR for a frame error rate of 1e-2, if nothing is clipped."""
     code = mode.ldpc_code
     graph = protograph(code.name) if code.is_built_in else _own_protograph(code.table())
     levels = (

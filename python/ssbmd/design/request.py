@@ -11,12 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import theory
-from ..ssbmd_python import LdpcCode, Mode
+from ..ssbmd_python import Amplifier, LdpcCode, Mode
 from ..support.files import StrPath
 from ..theory.ask import ASK_SIZES, COSETS, bit_levels
 from ..theory.information import Floats, normalised
 from .exit import predicted_threshold_db
 from .matchers import MatcherChoice
+from .peaks import best_peak, predicted_peak_threshold_db
 from .structure import Structure
 
 #: How many structures get an EXIT analysis, where no preset is near.
@@ -25,11 +26,16 @@ _FINALISTS = 18
 _SAFETY_DB = 0.1
 #: Coset modes do about equally well on all constellations that are large enough; take the smallest.
 _PRICE_OF_A_COSET_LEVEL_DB = 0.005
+#: Under a peak limit, about what each bit of entropy that shaping takes costs in higher peaks.
+_PRICE_OF_SHAPING_DB = 3.0
+_PEAK_FINALISTS = 6
+#: No mode comes nearer to Shannon's limit for the saturation power.
+_LEAST_PEAK_GAP_DB = 3.0
 
 
-def ladder(short: bool = False, coset: bool = False) -> list[Mode]:
-    """The `pas-` presets, or the `coset-` ones, of one frame length, by rate."""
-    family = "coset-" if coset else "pas-"
+def ladder(short: bool = False, coset: bool = False, peak: bool = False) -> list[Mode]:
+    """The `pas-` presets, or the `coset-` or `peak-` ones, of one frame length, by rate."""
+    family = "peak-" if peak else "coset-" if coset else "pas-"
     names = [
         name
         for name in Mode.presets()
@@ -48,6 +54,34 @@ class _Constraints:
     shaped_levels: int | None
     matcher: MatcherChoice
     coset: bool
+    amplifier: Amplifier | None = None
+    peak_db: float | None = None
+
+    def complete(self, mode: Mode) -> Mode:
+        """The mode with its peak, if it is to have one."""
+        if self.peak_db is None and self.amplifier:
+            return mode.replace(peak_db=best_peak(mode, self.amplifier)[0])
+        return mode if self.peak_db is None else mode.replace(peak_db=self.peak_db)
+
+    def threshold_db(self, mode: Mode) -> float:
+        if self.amplifier or mode.peak_db:
+            return predicted_peak_threshold_db(mode, self.amplifier)
+        return predicted_threshold_db(mode)
+
+    def best_of(self, modes: Sequence[Mode]) -> Mode:
+        if len(modes) == 1 or not self.amplifier:
+            return self.complete(modes[0] if len(modes) == 1 else min(modes, key=_gap_db))
+        # Modes that are good under a peak limit differ little in their best peak.
+        peak_db = self.complete(min(modes, key=_peak_gap_db)).peak_db
+        return self.complete(
+            min(
+                sorted(modes, key=_peak_gap_db)[:_PEAK_FINALISTS],
+                key=lambda mode: (
+                    self.threshold_db(mode.replace(peak_db=peak_db))
+                    - theory.shannon_snr_db(mode.rate)
+                ),
+            )
+        )
 
     def describe(self) -> str:
         code = self.code.name if isinstance(self.code, LdpcCode) else self.code
@@ -69,7 +103,7 @@ class _Constraints:
                 ),
                 mode,
             )
-            for mode in ladder(self.short)
+            for mode in ladder(self.short, peak=bool(self.amplifier))
             if not self.coset
         ]
         wanted = (self.ask, self.code, self.shaped_levels, self.levels or None)
@@ -170,9 +204,16 @@ def _for_rate(rate: float, constraints: _Constraints, near: Floats | None = None
         s for s, mode in constraints.of_presets() if abs(mode.rate - rate) < 0.3 and s.carries(rate)
     ]
     if constraints.ask or constraints.code or not finalists:
-        finalists += sorted(feasible, key=lambda s: s.ideal_snr_db(rate))[:_FINALISTS]
-    modes = _build(finalists, rate, near)
-    return modes[0] if len(modes) == 1 else min(modes, key=_gap_db)
+        price_db = _PRICE_OF_SHAPING_DB * bool(constraints.amplifier)
+        finalists += sorted(
+            feasible, key=lambda s: s.ideal_snr_db(rate) + price_db * s.shaping_bits(rate)
+        )[:_FINALISTS]
+    return constraints.best_of(_build(finalists, rate, near))
+
+
+def _peak_gap_db(mode: Mode) -> float:
+    shaping_bits = mode.bit_levels - 1 - theory.entropy(mode.amplitude_distribution)
+    return _gap_db(mode) + _PRICE_OF_SHAPING_DB * shaping_bits
 
 
 def _gap_db(mode: Mode) -> float:
@@ -186,7 +227,7 @@ def _for_snr(snr_db: float, constraints: _Constraints) -> Mode:
     if not -30 <= snr_db <= 100:
         raise ValueError(f"snr_db is {snr_db}; allowed are -30 to 100")
     target = snr_db - _SAFETY_DB * (2 if snr_db < 5 else 1)
-    rate = theory.shannon_capacity(target - 0.5)
+    rate = theory.shannon_capacity(target - (_LEAST_PEAK_GAP_DB if constraints.amplifier else 0.5))
     while True:  # from above: each step takes off what the last mode lacked, and a little more
         rate = min(max(rate, low), high)
         unshaped = [
@@ -196,7 +237,7 @@ def _for_snr(snr_db: float, constraints: _Constraints) -> Mode:
             rate if any(s.carries(rate) for s in structures) else max(unshaped, default=low),
             constraints,
         )
-        lack = predicted_threshold_db(mode) - target
+        lack = constraints.threshold_db(mode) - target
         if lack <= 0:
             return mode
         if rate <= low or (lack > 1 and rate < 0.3):
@@ -219,7 +260,7 @@ def _for_distribution(shares: Floats, rate: float | None, constraints: _Constrai
     constraints = replace(constraints, ask=ask, shaped_levels=0 if uniform else bit_levels(ask) - 1)
     if rate:
         return _for_rate(rate, constraints, shares)
-    return min(_build(constraints.all(), None, shares), key=_gap_db)
+    return constraints.best_of(_build(constraints.all(), None, shares))
 
 
 def design(
@@ -238,6 +279,8 @@ def design(
     block_length: int | None = None,
     name: str | None = None,
     coset: bool = False,
+    amplifier: Amplifier | None = None,
+    peak_db: float | None = None,
 ) -> Mode:
     """Designs a mode. What is not given is chosen for the lowest predicted threshold.
 
@@ -256,6 +299,10 @@ def design(
         block_length: the matcher's symbols a block; by default the most that it can take.
         name: the mode's label.
         coset: code only each symbol's coset, by default with the code of the `coset-` presets.
+        amplifier: design for a transmitter that is limited by this one. `snr_db` is then its
+            saturation power over the noise.
+        peak_db: the peak over the mean power that the mode brings; with an amplifier, by default
+            the best.
 
     Raises:
         ValueError: for an impossible request, with what is possible.
@@ -280,6 +327,8 @@ def design(
         shaped_levels,
         MatcherChoice(matcher.lower(), overflow_probability, block_length),
         coset,
+        amplifier,
+        peak_db,
     )
     if distribution is not None:
         mode = _for_distribution(normalised(distribution), rate, constraints)

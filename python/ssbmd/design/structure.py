@@ -67,6 +67,10 @@ class Structure:
         low, high = self.rates()
         return self.unshaped_bits >= 0 and low <= round(rate * self.symbols) / self.symbols <= high
 
+    def shaping_bits(self, rate: float) -> float:
+        """The entropy that a symbol lacks of a uniform one's."""
+        return self.shaped_levels - rate + self.unshaped_bits / self.symbols
+
     def ideal_snr_db(self, rate: float) -> float:
         """What it would need with an ideal code and matcher."""
         entropy = min(max(rate - self.unshaped_bits / self.symbols, 1e-3), self.shaped_levels)

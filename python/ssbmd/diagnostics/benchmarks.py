@@ -21,6 +21,7 @@ Job = Callable[[], float]  # gives the seconds a frame of one run
 _ARRAY_FRAMES = 32
 _MAX_FILE_BYTES = 100_000_000
 _MODEM_MARGIN_DB = 1.0
+_PEAK_DB = 4.0
 
 
 def medians(jobs: dict[str, Job], rounds: int) -> dict[str, float]:
@@ -163,6 +164,12 @@ class Benchmarks:
         return {
             "modem_tx": _flowgraph(
                 data, native.air_frame_bytes(mode), frames, lambda: native.modem_tx(mode)
+            ),
+            "modem_tx_peak": _flowgraph(
+                data,
+                native.air_frame_bytes(mode),
+                frames,
+                lambda: native.modem_tx(mode, peak_db=_PEAK_DB),
             ),
             "modem_rx": listening(clean + noise),
             "modem_rx_hopeless": listening(clean + 2 * noise),

@@ -5,12 +5,14 @@ from __future__ import annotations
 
 import threading
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..ssbmd_python import GaussianNoise, SoftDemapper
-from ..theory import coset_labels, entropy, gray_labels
+from ..channel.amplified import AmplifiedChannel, add_noise
+from ..ssbmd_python import DecodeResult, GaussianNoise, LearningDemapper, SoftDemapper
+from ..theory.measured import BitMetric
 from .results import Point, Setup
 
 #: Part of the result format: other batches would give other random numbers.
@@ -46,46 +48,71 @@ class Batch:
                 point.metric_sum += self.bit_metric_rate
 
 
-class _Link:
+class _GaussianLink:
     """One thread's kernels."""
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
         self.codec = setup.codec()
+        self._metric = BitMetric(setup.mode)
         self._demapper = SoftDemapper(setup.mode, setup.quantizer_bits, llr_limit=60)
-        self._points = setup.mode.points.astype(np.float32)
-        # A coset mode's rate takes its uncoded decisions to be right.
-        labels = coset_labels if setup.mode.coset else gray_labels
-        self._signs = 2 * labels(setup.mode.ask).T.astype(np.float32) - 1
-        self._entropy = entropy(setup.mode.amplitude_distribution) + 1
 
-    def bit_metric_rate(
-        self, sent: NDArray[np.float32], received: NDArray[np.float32], noise_variance: float
-    ) -> float:
-        index = np.rint((sent - self._points[0]) / (self._points[1] - self._points[0])).astype(
-            np.intp
+    def carry(
+        self, sent: NDArray[Any], snr_db: float, noise: GaussianNoise
+    ) -> tuple[NDArray[Any], float]:
+        """The received symbols, and their noise variance."""
+        variance = 10 ** (-snr_db / 10)
+        return noise.add(sent, variance), variance
+
+    def decode(self, received: NDArray[Any], variance: float) -> DecodeResult:
+        return self.codec.decode(received, variance)
+
+    def bit_metric_rate(self, sent: NDArray[Any], received: NDArray[Any], variance: float) -> float:
+        return self._metric.rate(sent, self._demapper.demap(received, variance))
+
+
+class _AmplifiedLink(_GaussianLink):
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._channel = AmplifiedChannel(
+            setup.mode, setup.amplifier, setup.peak_db, setup.backoff_db
         )
-        against = self._demapper.demap(received, noise_variance)[0] * self._signs.take(
-            index, axis=1
-        ).reshape(-1)
-        return self._entropy - float(np.log2(1 + np.exp(against)).sum()) / len(sent)
+        self._learner = LearningDemapper(setup.mode)
+
+    def carry(
+        self, sent: NDArray[Any], snr_db: float, noise: GaussianNoise
+    ) -> tuple[NDArray[Any], float]:
+        variance = self._channel.noise_variance(snr_db)
+        received = add_noise(self._channel.distort(sent), variance, noise)
+        return received, variance + self._channel.distortion
+
+    def decode(self, received: NDArray[Any], variance: float) -> DecodeResult:
+        return self.codec.decode(received, variance, learn=not self.setup.quantizer_bits)
+
+    def bit_metric_rate(self, sent: NDArray[Any], received: NDArray[Any], variance: float) -> float:
+        return self._metric.rate(sent, self._learner.demap(received, variance))
+
+
+def _link_for(setup: Setup) -> _GaussianLink:
+    link: _GaussianLink | None = getattr(_local, "link", None)
+    if link is None or link.setup != setup:
+        link = _AmplifiedLink(setup) if setup.is_distorted else _GaussianLink(setup)
+        _local.link = link
+    return link
 
 
 def run_batch(setup: Setup, snr_db: float, index: int) -> Batch:
-    link: _Link | None = getattr(_local, "link", None)
-    if link is None or link.setup != setup:
-        link = _local.link = _Link(setup)
+    link = _link_for(setup)
     generator = np.random.PCG64([setup.seed, round((snr_db + 100) * 1e6), index])
     frame_bits = setup.mode.data_bits
     noise = GaussianNoise(int(generator.random_raw()))
     words = generator.random_raw((BATCH_FRAMES, -(-frame_bits // 64)))
-    variance = 10 ** (-snr_db / 10)
     parts = []
     for start in range(0, BATCH_FRAMES, 4):  # a few frames at a time stay in the cache
         bits = np.unpackbits(words[start : start + 4].view(np.uint8), axis=1, count=frame_bits)
         sent, fits = link.codec.encode(bits, return_ok=True)
-        received = noise.add(sent, variance)
-        decoded = link.codec.decode(received, variance)
+        received, variance = link.carry(sent, snr_db, noise)
+        decoded = link.decode(received, variance)
         if start == 0:
             rate = link.bit_metric_rate(sent[0], received[0], variance)
         parts.append(

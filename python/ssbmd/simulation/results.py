@@ -11,31 +11,79 @@ from typing import Any
 
 from scipy import special
 
-from ..ssbmd_python import Codec, Mode
+from ..channel.amplified import backed_off
+from ..ssbmd_python import Amplifier, Codec, IdealModem, Mode
 from ..support.files import StrPath, as_csv, write_atomically
 from ..support.shannon import check_snr_db
 
 FORMAT = "ssbmd-simulation"
-VERSION = 1
+#: The newest. A result is written in the oldest version that has its keys.
+VERSION = 2
 _MAX_FILE_BYTES = 16 << 20
 
 
 @dataclass(frozen=True)
 class Setup:
-    """All that the counts depend on, beside the SNR."""
+    """All that the counts depend on, beside the SNR.
+
+    With an amplifier or a peak, the frames go through an `AmplifiedChannel`, which explains the
+    last three fields and the SNR.
+    """
 
     mode: Mode
     seed: int = 0
     max_iterations: int = 50
     quantizer_bits: int = 0
+    amplifier: Amplifier | None = None
+    peak_db: float | None = None
+    backoff_db: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.seed, int) or self.seed < 0:
             raise ValueError(f"seed is {self.seed!r}; it must be a whole number, 0 or more")
         self.codec()
+        if self.peak_db is None:  # modes that differ only in their peaks compare equal
+            object.__setattr__(self, "peak_db", self.mode.peak_db)
+        if self.amplifier:
+            object.__setattr__(self, "amplifier", backed_off(self.amplifier, 0))
+        elif self.backoff_db is not None:
+            raise ValueError("a back-off needs an amplifier")
+        if self.is_distorted:
+            IdealModem(self.mode, self.peak_db)
+        if self.backoff_db is not None and not -20 <= self.backoff_db <= 60:
+            raise ValueError(f"backoff_db is {self.backoff_db}; allowed are -20 to 60")
+
+    @property
+    def is_distorted(self) -> bool:
+        return self.amplifier is not None or self.peak_db is not None
 
     def codec(self) -> Codec:
-        return Codec(self.mode, self.max_iterations, self.quantizer_bits)
+        return Codec(self.mode, self.max_iterations, self.quantizer_bits, complex=self.is_distorted)
+
+    def to_dict(self) -> dict[str, Any]:
+        stored = vars(self) | {"mode": self.mode.to_dict()}
+        if self.amplifier:
+            amplifier = {"model": self.amplifier.model, "smoothness": self.amplifier.smoothness}
+            stored["amplifier"] = amplifier
+        if self.is_distorted:
+            return {"version": VERSION} | stored
+        return {"version": 1} | {key: value for key, value in stored.items() if value is not None}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Setup:
+        if stored["version"] not in range(1, VERSION + 1):
+            raise ValueError(
+                f"it has version {stored['version']!r}; this release reads 1 to {VERSION}"
+            )
+        mode = Mode.from_json(json.dumps(stored["mode"]))
+        setup = cls(mode, stored["seed"], stored["max_iterations"], stored["quantizer_bits"])
+        if stored["version"] == 1:
+            return setup
+        fields = stored["amplifier"]
+        amplifier = None if fields is None else Amplifier(fields["model"], 1, fields["smoothness"])
+        return dataclasses.replace(
+            setup, amplifier=amplifier, peak_db=stored["peak_db"], backoff_db=stored["backoff_db"]
+        )
 
 
 @dataclass
@@ -127,11 +175,9 @@ class Result:
         return next(point for point in self.points if point.snr_db == snr_db)
 
     def to_dict(self) -> dict[str, Any]:
-        settings = vars(self.setup) | {"mode": self.setup.mode.to_dict()}
         return {
             "format": FORMAT,
-            "version": VERSION,
-            **settings,
+            **self.setup.to_dict(),
             "points": [point.to_dict() for point in self.points],
         }
 
@@ -149,12 +195,7 @@ class Result:
             stored = json.loads(content)
             if stored["format"] != FORMAT:
                 raise ValueError(f"its format is {stored['format']!r}")
-            if stored["version"] != VERSION:
-                raise ValueError(
-                    f"it has version {stored['version']!r}; this release reads version {VERSION}"
-                )
-            mode = Mode.from_json(json.dumps(stored["mode"]))
-            setup = Setup(mode, stored["seed"], stored["max_iterations"], stored["quantizer_bits"])
+            setup = Setup.from_dict(stored)
             return cls(setup, [Point.from_dict(point) for point in stored["points"]])
         except KeyError as error:
             raise ValueError(

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from ..flowgraphs.transceiver import AnyMode
-from ..ssbmd_python import Mode
+from ..ssbmd_python import Amplifier, Mode
 from ..support.files import StrPath
 from .batch import BATCH_FRAMES, run_batch
 from .results import Point, Result, Setup
@@ -119,9 +119,12 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    amplifier: Amplifier | None = None,
+    peak_db: float | None = None,
+    backoff_db: float | None = None,
 ) -> Result:
-    """The error rates of a mode on the Gaussian channel; `Simulator` explains the arguments."""
-    setup = Setup(Mode(mode), seed, max_iterations, quantizer_bits)
+    """The error rates of a mode; `Setup` and `Simulator` explain the arguments."""
+    setup = Setup(Mode(mode), seed, max_iterations, quantizer_bits, amplifier, peak_db, backoff_db)
     with Simulator(setup, path, workers, scheduler, progress) as simulator:
         for snr in snr_db if isinstance(snr_db, Iterable) else [snr_db]:
             simulator.measure(snr, max_frames, max_errors)

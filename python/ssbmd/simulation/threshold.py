@@ -7,7 +7,7 @@ import itertools
 import math
 from collections.abc import Sequence
 
-from ..design import predicted_threshold_db
+from ..design import predicted_peak_threshold_db, predicted_threshold_db
 from .results import Point
 from .simulator import Simulator
 
@@ -35,7 +35,14 @@ def find_threshold(
     """
     if not 0 < target < 1:
         raise ValueError(f"the target error rate is {target}; it must be between 0 and 1")
-    mode = simulator.result.setup.mode
+    setup = simulator.result.setup
+    mode = setup.mode
+    if setup.is_distorted and not start_db:
+        start_db = predicted_peak_threshold_db(
+            mode, setup.amplifier, setup.peak_db, setup.backoff_db
+        )
+        if math.isinf(start_db):
+            raise ValueError(f"the distortion alone is too much for {mode.name}")
     grid_db = 0.04 if mode.code_bits == 64800 else 0.08
     start = round((start_db or mode.threshold_db or predicted_threshold_db(mode)) / grid_db)
 
