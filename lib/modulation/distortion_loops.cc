@@ -24,6 +24,9 @@ constexpr int kWindow = 6;
 /*! A sample that no point explains has this density, so a burst teaches nothing. */
 constexpr float kOutlierDensity = 1e-8F;
 constexpr float kLeastPowerGain = 0.25F;
+// To undo the distortion: well enough to place a window, and to decide on a point.
+constexpr int kRoughIterations = 5;
+constexpr int kFineIterations = 16;
 
 HWY_INLINE Vec all(float value) { return hn::Set(kTag, value); }
 
@@ -46,11 +49,10 @@ HWY_INLINE Pair gain_at(const DistortionProblem& problem, Vec t) {
 }
 
 /*! Solves y = x c(|x|^2 - 1) by iteration. */
-HWY_INLINE Pair undistorted(const DistortionProblem& problem, const Pair& y) {
-    constexpr int kIterations = 3;
+HWY_INLINE Pair undistorted(const DistortionProblem& problem, const Pair& y, int iterations) {
     const auto most_power = static_cast<float>(2 * std::pow(problem.constellation->point(0), 2));
     Pair x = y;
-    for (int i = 0; i < kIterations; ++i) {
+    for (int i = 0; i < iterations; ++i) {
         const Pair gain = gain_at(problem, hn::Sub(hn::Min(x.power(), all(most_power)), all(1)));
         const Vec inverse = hn::Div(all(1), hn::Max(gain.power(), all(kLeastPowerGain)));
         x = y.against({hn::Mul(gain.real, inverse), hn::Mul(gain.imaginary, inverse)});
@@ -96,8 +98,8 @@ public:
         : problem_(problem), y_{hn::LoadU(kTag, problem.reals + start),
                                 hn::LoadU(kTag, problem.imaginaries + start)},
           weight_(hn::LoadU(kTag, problem.weights + start)),
-          centre_(undistorted(problem, y_)), axes{{problem, centre_.real},
-                                                  {problem, centre_.imaginary}} {}
+          centre_(undistorted(problem, y_, kRoughIterations)), axes{{problem, centre_.real},
+                                                                    {problem, centre_.imaginary}} {}
 
     HWY_INLINE Vec weight() const { return weight_; }
 
@@ -242,8 +244,10 @@ void demap_distorted(const DistortionProblem& problem, float* llr) {
 
 void undistort_all(const DistortionProblem& problem, std::complex<float>* samples) {
     for (int start = 0; start < problem.count; start += kWidth) {
-        const Pair x = undistorted(problem, {hn::LoadU(kTag, problem.reals + start),
-                                             hn::LoadU(kTag, problem.imaginaries + start)});
+        const Pair x = undistorted(
+            problem,
+            {hn::LoadU(kTag, problem.reals + start), hn::LoadU(kTag, problem.imaginaries + start)},
+            kFineIterations);
         float lanes[2][kWidth];
         hn::StoreU(x.real, kTag, lanes[0]);
         hn::StoreU(x.imaginary, kTag, lanes[1]);

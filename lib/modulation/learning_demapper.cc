@@ -6,6 +6,8 @@
 #include "modulation/noise_variance.h"
 #include "support/cholesky.h"
 
+#include <functional>
+
 namespace gr::ssbmd {
 namespace {
 
@@ -19,10 +21,94 @@ constexpr int kMaxSteps = 12;
 constexpr double kMostMisfit = 1.1;
 /*! In nats: a step that promises less is not worth its time. */
 constexpr double kLeastProgress = 0.3;
+/*! A step that gains this many times what it promised was too short. */
+constexpr double kShortStep = 1.5;
 /*! By chance, ten parameters gain 5 nats; this much once in 100 frames. */
 constexpr double kSignificantGain = 11.6;
 constexpr float kLargestSample = 100;
 constexpr float kMostWeight = 16;
+
+/*! The search for the parameters' maximum a posteriori. */
+class Fit {
+public:
+    Fit(std::function<Likelihood(const Parameters&)> likelihood, double noise_variance)
+        : likelihood_(std::move(likelihood)) {
+        expected_[kGain] = 1;
+        expected_[kRadial] = expected_[kTangential] = std::log(noise_variance / 2);
+        best_ = posterior(parameters_ = expected_);
+    }
+
+    const Parameters& parameters() const { return parameters_; }
+    double log_posterior() const { return best_.value; }
+
+    /*! The first guess may miss most of the distortion, as known symbols suffer little of it. */
+    void widen_noise(int samples) {
+        for (int steps = 0; steps < kMaxSteps; ++steps) {
+            const double misfit =
+                1 + (best_.gradient[kRadial] + best_.gradient[kTangential]) / samples;
+            if (!(misfit > kMostMisfit))
+                break;
+            expected_[kRadial] = expected_[kTangential] += 2 * std::log(misfit);
+            best_ = posterior(parameters_ = expected_);
+        }
+    }
+
+    /*! By Fisher scoring. Near a threshold the points overlap so much that EM would crawl. */
+    void climb(bool with_squares) {
+        double length = 1;
+        for (int steps = 0; steps < kMaxSteps; ++steps) {
+            const Parameters step = scoring_step(with_squares);
+            Parameters tried = parameters_;
+            double promise = 0;
+            for (int k = 0; k < kParameters; ++k) {
+                tried[k] += length * step[k];
+                promise += length * step[k] * best_.gradient[k] / 2;
+            }
+            if (!(promise > kLeastProgress))
+                break;
+            const Likelihood found = posterior(tried);
+            // Far from the optimum, outliers inflate the information, and the steps come out short.
+            const double achieved = (found.value - best_.value) / promise;
+            length =
+                achieved > kShortStep ? 2 * length : (achieved > 0 ? 1 : std::min(length, 2.0) / 2);
+            if (achieved > 0) {
+                best_ = found;
+                parameters_ = tried;
+            }
+        }
+    }
+
+private:
+    Likelihood posterior(const Parameters& parameters) const {
+        Likelihood found = likelihood_(parameters);
+        for (int k = 0; k < kParameters; ++k) {
+            const double precision = 1 / (kPriorSpreads[k] * kPriorSpreads[k]);
+            const double distance = parameters[k] - expected_[k];
+            found.value -= precision * distance * distance / 2;
+            found.gradient[k] -= precision * distance;
+            found.information[k][k] += precision;
+        }
+        return found;
+    }
+
+    Parameters scoring_step(bool with_squares) const {
+        constexpr double kFrozen = 1e30;
+        std::array<double, size_t{kParameters} * kParameters> matrix{};
+        for (ptrdiff_t k = 0; k < kParameters; ++k) {
+            std::copy_n(best_.information[k].begin(), kParameters, &matrix[k * kParameters]);
+            if (!with_squares && (k == kGain + 2 || k == kTurn + 2))
+                matrix[k * kParameters + k] = kFrozen;
+        }
+        Parameters step = best_.gradient;
+        solve_positive_definite(matrix.data(), step.data(), kParameters);
+        return step;
+    }
+
+    std::function<Likelihood(const Parameters&)> likelihood_;
+    Parameters expected_{};
+    Parameters parameters_{};
+    Likelihood best_;
+};
 
 } // namespace
 
@@ -59,57 +145,15 @@ bool LearningDemapper::learn(const Complex* samples, int count, double noise_var
         weights_[i] = std::min(usual / own, kMostWeight);
     }
 
-    Parameters expected{1};
-    expected[kRadial] = expected[kTangential] = std::log(noise_variance / 2);
-    const auto posterior = [&](const Parameters& parameters) {
-        Likelihood found = distortion_likelihood(problem(parameters));
-        for (int k = 0; k < kParameters; ++k) {
-            const double precision = 1 / (kPriorSpreads[k] * kPriorSpreads[k]);
-            const double distance = parameters[k] - expected[k];
-            found.value -= precision * distance * distance / 2;
-            found.gradient[k] -= precision * distance;
-            found.information[k][k] += precision;
-        }
-        return found;
-    };
-    // Fisher scoring. Near a threshold the points overlap so much that EM would take ten times the
-    // steps.
-    parameters_ = expected;
-    Likelihood best = posterior(parameters_);
-    const double undistorted = best.value;
-    // The guess may have missed most of the distortion, as known symbols suffer little of it.
-    for (int steps = 0; steps < kMaxSteps; ++steps) {
-        const double misfit = 1 + (best.gradient[kRadial] + best.gradient[kTangential]) / count;
-        if (!(misfit > kMostMisfit))
-            break;
-        expected[kRadial] = expected[kTangential] += 2 * std::log(misfit);
-        best = posterior(parameters_ = expected);
-    }
-    double length = 1;
-    for (int steps = 0; steps < kMaxSteps; ++steps) {
-        std::array<double, size_t{kParameters} * kParameters> matrix{};
-        for (ptrdiff_t k = 0; k < kParameters; ++k)
-            std::copy_n(best.information[k].begin(), kParameters, &matrix[k * kParameters]);
-        Parameters step = best.gradient;
-        solve_positive_definite(matrix.data(), step.data(), kParameters);
-        Parameters tried = parameters_;
-        double promise = 0;
-        for (int k = 0; k < kParameters; ++k) {
-            tried[k] += length * step[k];
-            promise += length * step[k] * best.gradient[k] / 2;
-        }
-        if (!(promise > kLeastProgress))
-            break;
-        const Likelihood found = posterior(tried);
-        // Far from the optimum, outliers inflate the information, and the steps come out short.
-        const double achieved = (found.value - best.value) / promise;
-        length = achieved > 1.5 ? 2 * length : (achieved > 0 ? 1 : std::min(length, 2.0) / 2);
-        if (achieved > 0) {
-            best = found;
-            parameters_ = tried;
-        }
-    }
-    return best.value - undistorted > kSignificantGain;
+    Fit fit([this](const Parameters& tried) { return distortion_likelihood(problem(tried)); },
+            noise_variance);
+    const double undistorted = fit.log_posterior();
+    fit.widen_noise(count);
+    // The square terms come last. Early on, they could fit the outer points to their neighbours.
+    fit.climb(false);
+    fit.climb(true);
+    parameters_ = fit.parameters();
+    return fit.log_posterior() - undistorted > kSignificantGain;
 }
 
 void LearningDemapper::demap(float* llr) const { distorted_llrs(problem(parameters_), llr); }

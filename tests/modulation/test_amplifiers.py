@@ -11,7 +11,7 @@ RAMP = np.linspace(0, 6, 601) * np.exp(0.3j * np.arange(601))
 
 
 def saleh(x):
-    """In the published form, between gains that make it saturate at 1 with a small-signal gain of 1."""
+    """In the published form, scaled to a saturation and a small-signal gain of 1."""
     u = np.abs(x) / (2 * np.sqrt(1.1517))
     amplitude = 2.1587 * u / (1 + 1.1517 * u**2) / (2.1587 / (2 * np.sqrt(1.1517)))
     return amplitude * np.exp(1j * (np.angle(x) + 4.0033 * u**2 / (1 + 9.1040 * u**2)))

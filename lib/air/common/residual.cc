@@ -14,6 +14,8 @@ constexpr int kColourLags = 4;
 /*! A share times the count is exponential with mean 1 by chance. */
 constexpr double kSignificance = 12;
 constexpr int kBlock = 64;
+/*! Of the error's power: more than the noise on a few hundred pilots explains. */
+constexpr float kNotableGainShare = 0.015F;
 constexpr float kMostGainError = 0.2F;
 /*! Of the distortion from an amplifier, about this much shows as compression; the rest looks like
  * noise. */
@@ -34,12 +36,14 @@ void Residual::add_to(LossBudget& budget) const {
 
 Residual analyse_residual(const Sample* received, const Sample* sent, int count, Samples& errors) {
     errors.resize(count);
+    std::transform(received, received + count, sent, errors.begin(), std::minus<>());
     // Behind an amplifier, the data has another gain than the pilots that it was scaled by.
-    const float gain =
-        correlation(received, sent, count).real() / (energy_of(sent, count) + 1e-20F);
-    const float scale = std::abs(gain - 1) < kMostGainError ? 1 / gain : 1;
-    std::transform(as_floats(received), as_floats(received + count), as_floats(sent),
-                   as_floats(errors.data()), [scale](float y, float x) { return scale * y - x; });
+    const float bias = correlation(errors.data(), sent, count).real();
+    const float gain = 1 + bias / (energy_of(sent, count) + 1e-20F);
+    if (bias * (gain - 1) > kNotableGainShare * energy_of(errors.data(), count) &&
+        std::abs(gain - 1) < kMostGainError)
+        std::transform(received, received + count, sent, errors.begin(),
+                       [scale = 1 / gain](Sample y, Sample x) { return scale * y - x; });
     Residual residual;
     residual.variance =
         std::max<double>(energy_of(errors.data(), count) / static_cast<float>(count), kLeastNoise);

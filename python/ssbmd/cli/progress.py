@@ -17,7 +17,10 @@ from ..simulation.simulator import Progress
 def progress_bar() -> Iterator[Progress]:
     """Shows the point that is being measured, if standard error is a terminal."""
     console = Console(stderr=True)
-    with Bar(console=console, transient=True, disable=not console.is_terminal) as bar:
+    if not console.is_terminal:  # a bar that is disabled would still leave an empty line
+        yield lambda point, share: None
+        return
+    with Bar(console=console, transient=True) as bar:
         task = bar.add_task("starting", total=1)
 
         def show(point: Point, share: float) -> None:
