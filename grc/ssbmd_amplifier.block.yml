@@ -1,6 +1,6 @@
 id: ssbmd_amplifier
 label: Power Amplifier
-category: '[SS-BMD]/Tools'
+category: '[SS-BMD]/Channels'
 
 parameters:
 -   id: model

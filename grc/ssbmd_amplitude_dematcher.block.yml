@@ -1,6 +1,6 @@
 id: ssbmd_amplitude_dematcher
 label: Amplitude Dematcher
-category: '[SS-BMD]/Matchers Alone'
+category: '[SS-BMD]/Shaping'
 
 parameters:
 -   id: kind

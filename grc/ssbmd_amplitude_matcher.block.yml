@@ -1,6 +1,6 @@
 id: ssbmd_amplitude_matcher
 label: Amplitude Matcher
-category: '[SS-BMD]/Matchers Alone'
+category: '[SS-BMD]/Shaping'
 
 parameters:
 -   id: kind

@@ -1,6 +1,6 @@
 id: ssbmd_ask_mapper
 label: Gray ASK Mapper
-category: '[SS-BMD]/Fig. 3'
+category: '[SS-BMD]/Mapping'
 
 parameters:
 -   id: mode

@@ -1,6 +1,6 @@
 id: ssbmd_awgn_channel
 label: AWGN Channel (SNR)
-category: '[SS-BMD]/Tools'
+category: '[SS-BMD]/Channels'
 
 parameters:
 -   id: snr_db

@@ -1,6 +1,6 @@
 id: ssbmd_deinterleaver
 label: LLR Deinterleaver
-category: '[SS-BMD]/Fig. 3'
+category: '[SS-BMD]/Error Correction'
 
 parameters:
 -   id: mode

@@ -1,6 +1,6 @@
 id: ssbmd_dematcher
 label: Distribution Dematcher
-category: '[SS-BMD]/Fig. 3'
+category: '[SS-BMD]/Shaping'
 
 parameters:
 -   id: mode

@@ -1,6 +1,6 @@
 id: ssbmd_error_counter
 label: Error Counter
-category: '[SS-BMD]/Tools'
+category: '[SS-BMD]/Measuring'
 
 parameters:
 -   id: mode

@@ -1,6 +1,6 @@
 id: ssbmd_interleaver
 label: Bit Level Interleaver
-category: '[SS-BMD]/Fig. 3'
+category: '[SS-BMD]/Error Correction'
 
 parameters:
 -   id: mode

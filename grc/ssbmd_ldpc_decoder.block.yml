@@ -1,6 +1,6 @@
 id: ssbmd_ldpc_decoder
 label: Layered LDPC Decoder
-category: '[SS-BMD]/Fig. 3'
+category: '[SS-BMD]/Error Correction'
 
 parameters:
 -   id: mode

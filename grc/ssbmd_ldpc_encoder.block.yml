@@ -1,6 +1,6 @@
 id: ssbmd_ldpc_encoder
 label: Systematic LDPC Encoder
-category: '[SS-BMD]/Fig. 3'
+category: '[SS-BMD]/Error Correction'
 
 parameters:
 -   id: mode

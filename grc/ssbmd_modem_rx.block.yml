@@ -1,6 +1,6 @@
 id: ssbmd_modem_rx
 label: SS-BMD Modem RX
-category: '[SS-BMD]'
+category: '[SS-BMD]/Modem'
 
 parameters:
 -   id: sps

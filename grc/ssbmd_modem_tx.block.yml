@@ -1,6 +1,6 @@
 id: ssbmd_modem_tx
 label: SS-BMD Modem TX
-category: '[SS-BMD]'
+category: '[SS-BMD]/Modem'
 
 parameters:
 -   id: mode

@@ -1,6 +1,6 @@
 id: ssbmd_quantizer
 label: Uniform Quantizer
-category: '[SS-BMD]/Fig. 3'
+category: '[SS-BMD]/Mapping'
 
 parameters:
 -   id: mode

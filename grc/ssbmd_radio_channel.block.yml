@@ -1,6 +1,6 @@
 id: ssbmd_radio_channel
 label: Radio Channel
-category: '[SS-BMD]/Tools'
+category: '[SS-BMD]/Channels'
 
 parameters:
 -   id: symbol_rate

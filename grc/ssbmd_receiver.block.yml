@@ -1,6 +1,6 @@
 id: ssbmd_receiver
 label: SS-BMD Receiver
-category: '[SS-BMD]'
+category: '[SS-BMD]/Transceiver'
 
 parameters:
 -   id: mode

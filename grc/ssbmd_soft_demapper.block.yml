@@ -1,6 +1,6 @@
 id: ssbmd_soft_demapper
 label: Soft Demapper
-category: '[SS-BMD]/Fig. 3'
+category: '[SS-BMD]/Mapping'
 
 parameters:
 -   id: mode

@@ -1,6 +1,6 @@
 id: ssbmd_statistics_display
 label: QT GUI SS-BMD Statistics
-category: '[SS-BMD]/Tools'
+category: '[SS-BMD]/Measuring'
 
 parameters:
 -   id: title

@@ -1,6 +1,6 @@
 id: ssbmd_transmitter
 label: SS-BMD Transmitter
-category: '[SS-BMD]'
+category: '[SS-BMD]/Transceiver'
 
 parameters:
 -   id: mode

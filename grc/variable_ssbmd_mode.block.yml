@@ -36,7 +36,7 @@ parameters:
     default: ''
     hide: ${ 'none' if source == 'file' else 'all' }
 -   id: rate
-    label: Rate (bit/symbol)
+    label: Rate (bit/real symbol)
     dtype: real
     default: '2.5'
     hide: ${ 'none' if source == 'design' else 'all' }
@@ -77,6 +77,9 @@ documentation: |-
     A variable that holds a mode: constellation, code, interleaver and matcher. Enter its ID as
     the Mode of the other blocks, so that they agree. Its attributes, like rate and data_bits,
     work in expressions.
+
+    The Rate, and the number in a preset's name, are in bit per real symbol. A QAM symbol is two of
+    those, and carries twice as much.
 
     The coset- presets come nearest to Shannon on a steady channel; the pas- presets stand bursts
     and fades; the peak- presets are for a transmitter at full power. A coset mode works in

@@ -47,12 +47,13 @@ void FrameReceiver::receive(const FrameSamples& frame, Reception& reception) {
 
 bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& status) {
     const Demodulated& in = reception.demodulated;
-    bits_.resize(codec.mode().data_bits());
+    reception.bits.resize(codec.mode().data_bits());
+    uint8_t* bits = reception.bits.data();
     const float* samples = as_floats(in.symbols.data());
     const float* variances = in.noise_variances.empty() ? nullptr : in.noise_variances.data();
     if (!is_distorted_) {
-        status = variances == nullptr ? codec.decode(samples, in.noise_variance, bits_.data())
-                                      : codec.decode(samples, variances, bits_.data());
+        status = variances == nullptr ? codec.decode(samples, in.noise_variance, bits)
+                                      : codec.decode(samples, variances, bits);
         if (accept(status, reception))
             return true;
         // Distortion is looked for once in each kind of estimate: for the frame, and by symbol.
@@ -60,8 +61,7 @@ bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& sta
             std::exchange(has_looked_[variances == nullptr ? 0 : 1], true))
             return false;
     }
-    const auto learnt =
-        codec.decode_distorted(samples, usual_variance(in), variances, bits_.data());
+    const auto learnt = codec.decode_distorted(samples, usual_variance(in), variances, bits);
     if (!learnt)
         return std::exchange(is_distorted_, false) && decode(codec, reception, status);
     const int doubts = std::exchange(status, *learnt).doubts;
@@ -79,7 +79,7 @@ bool FrameReceiver::accept(const DecodeStatus& status, Reception& reception) {
     ++reception.passes;
     // The CRC has the last word: a frame with only parity bits wrong is good.
     return status.unsatisfied_checks + status.erasures <= kMaxDoubtsForOuterCode &&
-           read_payload(*reception.mode, reception.acquisition.header, bits_.data(),
+           read_payload(*reception.mode, reception.acquisition.header, reception.bits.data(),
                         reception.payload);
 }
 

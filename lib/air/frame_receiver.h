@@ -26,7 +26,6 @@ private:
     CodecSettings settings_;
     std::unique_ptr<Demodulator> demodulator_;
     std::map<const Mode*, Codec> codecs_;
-    std::vector<uint8_t> bits_;
     Samples sent_;
     std::vector<float> sorted_;
     bool is_distorted_ = false; // whether learning has brought the decoder nearer to this frame

@@ -25,6 +25,7 @@ struct Reception {
     double snr_db = 0;       //!< the flat SNR that the frame's is worth to its mode
     int iterations = 0;      //!< of all passes
     int passes = 0;
+    std::vector<uint8_t> bits; //!< from the last pass
     Payload payload;
 };
 

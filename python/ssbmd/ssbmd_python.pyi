@@ -18,6 +18,7 @@ AIR_VERSION: int
 DEFAULT_LEVEL: float
 DEFAULT_ROLLOFF: float
 MAX_PDU_BYTES: int
+PAPER_MODES: tuple[str, ...]
 
 def instruction_sets() -> list[str]: ...
 def instruction_set() -> str: ...
@@ -25,6 +26,9 @@ def use_instruction_set(name: str = "") -> None: ...
 def air_frame_symbols(mode: _Mode) -> int: ...
 def air_frame_bytes(mode: _Mode) -> int: ...
 def air_number(mode: _Mode) -> int: ...
+def match_pulses(
+    samples: ArrayLike, sps: float, rolloff: float, start: float, step: float, count: int
+) -> NDArray[np.complex64]: ...
 
 class LlrSign:
     positive_is_zero: ClassVar[LlrSign]
@@ -354,3 +358,53 @@ class modem_rx(gr.basic_block):
     def stream_size(self, stream_id: int) -> int | None: ...
     def first_stream(self) -> int | None: ...
     def take_stream_ends(self) -> list[StreamEnd]: ...
+
+class ReceivedFrame:
+    mode: Mode
+    sequence: int
+    ok: bool
+    truncated: bool
+    header_lost: bool
+    inverted: bool
+    sample: int
+    snr_db: float
+    level_db: float
+    frequency_offset: float
+    clock_offset_ppm: float
+    limit: str
+    bits: _Bytes
+    symbols: NDArray[np.complex64]
+    noise_variances: _Floats
+
+class FrameReader:
+    unknown_frames: int
+    def __init__(
+        self,
+        sps: float = 2,
+        rolloff: float = 0.2,
+        offset: float = 0,
+        modes: _Mode | Iterable[_Mode] = (),
+        threads: int = 1,
+    ) -> None: ...
+    def read(self, samples: ArrayLike) -> list[ReceivedFrame]: ...
+    def finish(self) -> list[ReceivedFrame]: ...
+
+class KnownFrames:
+    data_positions: NDArray[np.int32]
+    def __init__(self, mode: _Mode = "ss-bmd") -> None: ...
+    def frame(self, sequence: int) -> tuple[_Bytes, NDArray[np.complex64]]: ...
+
+class measurement_source(gr.basic_block):
+    def __init__(
+        self,
+        modes: _Mode | Iterable[_Mode] = ...,
+        frames: int = 0,
+        sps: float = 2,
+        rolloff: float = 0.2,
+        level: float = 0.2,
+        offset: float = 0,
+        peak_db: float | None = None,
+        equal_peak: bool = False,
+        padding: int = 0,
+    ) -> None: ...
+    def frames_sent(self) -> int: ...

@@ -2,6 +2,7 @@
 """docs/air-format.md, implemented again from its text, against the modem."""
 
 import hashlib
+import re
 import zlib
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 from gnuradio import ssbmd
 from gnuradio.filter import firdes
 from scipy import signal
-from support import DATA, command
+from support import DATA, ROOT, command
 from support.radio import payload, receive, transmit
 
 MODE = ssbmd.Mode("pas-short-2.00")
@@ -135,3 +136,51 @@ def test_the_golden_recordings_of_version_1(scratch, name, digest):
     new = transmit(text, stream_id=zlib.crc32(text) & 0xFFFF, digest=digest)
     golden = np.fromfile(DATA / f"{name}.sigmf-data", np.int8)
     assert abs(127 * new.view(np.float32) - golden).max() <= 1
+
+
+def test_the_docs_define_every_preset():
+    page = (ROOT / "docs/preset-definitions.md").read_text()
+    rows = re.findall(
+        r"^\| (\d+) \| `(.*?)` \| (\d+) \| `(.*?)`(.*?) \| (.*?) \| (.*?) \|$", page, re.M
+    )
+    assert len(rows) == len(ssbmd.Mode.presets())
+    for number, name, ask, code, bch, levels, matchers in rows:
+        entries = [list(map(int, re.findall(r"\d+", part))) for part in matchers.split(";") if part]
+        fields = {"ask": int(ask), "code": code, "bch": bool(bch), "coset": levels == "coset"}
+        fields["matchers"] = [
+            {"kind": "ccdm", "input_bits": bits, "composition": counts} for bits, *counts in entries
+        ]
+        runs = re.findall(r"(\d)(?:\^(\d+))?", levels)
+        fields["levels"] = [int(level) for level, count in runs for _ in range(int(count or 1))]
+        mode = ssbmd.Mode.from_dict(fields)
+        assert (mode, ssbmd.air_number(mode)) == (ssbmd.Mode(name), int(number))
+
+
+def number_by_the_docs(fields):
+    def listed(items):
+        return [len(items), *(items.encode() if isinstance(items, str) else items)]
+
+    words = [fields["ask"], int(fields["bch"]), fields.get("seed", 0)]
+    words += listed("".join(f"{line}\n" for line in fields.get("code_table", [])) or fields["code"])
+    words += listed(fields.get("interleaver", "coset")) + listed(fields.get("levels", []))
+    for entry in fields["matchers"]:
+        counts = entry.get("composition") or entry.get("weights")
+        words += listed(entry["kind"]) + listed(
+            counts or [entry["amplitudes"], entry["max_energy"]]
+        )
+        words += [entry.get("length") or sum(counts), entry["input_bits"]]
+    return 128 + zlib.crc32(np.array(words, "<u4").tobytes()) % 128
+
+
+def test_the_docs_define_a_custom_modes_number():
+    table = ssbmd.LdpcCode("s2-short-3/4").table().replace("16200 11880\n", "16200 11880\n1 ", 1)
+    modes = [
+        ssbmd.Mode(DATA / "mode-v1-ess.json"),
+        ssbmd.Mode(DATA / "mode-v1-arithmetic.json"),
+        ssbmd.Mode("uniform-bicm").replace(interleaver="random", seed=77),
+        ssbmd.Mode("coset-short-2.00").replace(bch=True),
+        ssbmd.Mode.from_dict({"ask": 4, "code": ssbmd.LdpcCode.from_table(table), "matchers": []}),
+    ]
+    assert [number_by_the_docs(mode.to_dict()) for mode in modes] == list(
+        map(ssbmd.air_number, modes)
+    )

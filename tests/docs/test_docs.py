@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 
+import make_reference
 import pytest
 from gnuradio.ssbmd import cli
 from support import ROOT
@@ -47,9 +48,21 @@ def test_links_and_options_exist(page):
     for target in re.findall(r"\]\((?!http|#)([^)#]+)", text):
         assert (page.parent / target).exists(), target
     for name, arguments in re.findall(r"^(?:\$ )?(?:ssbmd|scripts/run) ([a-z]+) (.*)", text, re.M):
-        known = {
-            option
-            for parameter in cli.ssbmd.get_command(None, name).params
-            for option in parameter.opts
-        }
+        command = cli.ssbmd.get_command(None, name)
+        command = getattr(command, "commands", {}).get(arguments.split()[0], command)
+        known = {option for parameter in command.params for option in parameter.opts}
         assert set(re.findall(r"--[a-z-]+", arguments.split("|")[0])) <= known, name
+
+
+@pytest.mark.parametrize("name", make_reference.PAGES)
+def test_the_generated_pages_are_current(name):
+    made = make_reference.NOTICE + make_reference.PAGES[name]()
+    assert (ROOT / "docs" / name).read_text() == made, "run tools/make_reference.py"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_to_headings(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#([^)]+)", page.read_text()):
+        text = (page.parent / target if target else page).read_text()
+        headings = re.findall(r"^#+ (.*)", text, re.M)
+        assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from gnuradio import ssbmd
 from support import ROOT, random_bytes
 
 pytestmark = pytest.mark.unsanitized
@@ -103,6 +104,27 @@ def test_the_adaptive_demo_closes_its_loop(run_window):
     link = run_window("adaptive_demo", "", "int(Link['frames good']) > 80")["Link"]
     assert link["mode"] > "pas-3.50"
     assert link["frames bad"] == "0"
+
+
+def test_the_measurement_demo_shows_its_modes_and_leaves_a_report(compile_grc):
+    folder = compile_grc(APPS / "measurement_demo.grc").parent
+    script = WINDOW.replace("json.dumps(shown())", "json.dumps(texts)").replace(
+        'shown() | {"shown": shown()}', "globals()"
+    )
+    action = "window.analyser._curves = False; texts = []"
+    until = (
+        "texts.__iadd__([w.text() for w in window.findChildren(Qt.QLabel)]).count('bs-bicm') > 9"
+    )
+    result = subprocess.run(
+        ["xvfb-run", "-a", sys.executable, "-c", script, "measurement_demo", action, until],
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert {*ssbmd.PAPER_MODES, "EVM (%)"} <= set(json.loads(result.stdout.splitlines()[-1]))
+    report = json.loads((folder / "measurement/report.json").read_text())
+    assert report["modes"]["ss-bmd"]["snr_db"] == pytest.approx(25, abs=0.2)
 
 
 def test_udp_over_the_link(load_class):

@@ -12,7 +12,7 @@ DEFINITIONS = {
     for block in (yaml.safe_load(path.read_text()) for path in sorted(ROOT.glob("grc/*.yml")))
 }
 STREAMING = [
-    name for name in DEFINITIONS if name not in ("variable_ssbmd_mode", "ssbmd_statistics_display")
+    name for name in DEFINITIONS if name.startswith("ssbmd") and not name.endswith("_display")
 ]
 
 # Another value for each parameter that has no list of options, and what else it needs to matter.
@@ -37,6 +37,8 @@ OTHER_VALUES = {
     "rolloff": 0.35,
     "level": 0.1,
     "peak_db": 5,
+    "frames": 2,
+    "folder": "report",
     "saturation": 0.5,
     "smoothness": 2,
     "timeout_ms": 20,
@@ -98,7 +100,7 @@ def wired(name, block, parameters):
     blocks, connections = [entry(name, block, **parameters)], []
     for side in ("inputs", "outputs"):
         for index, port in enumerate(
-            port for port in DEFINITIONS[block][side] if port["domain"] == "stream"
+            port for port in DEFINITIONS[block].get(side, []) if port["domain"] == "stream"
         ):
             kind = (
                 port["dtype"]
@@ -112,7 +114,11 @@ def wired(name, block, parameters):
             end = f"{name}_{side}{index}"
             if side == "outputs":
                 blocks.append(entry(end, "blocks_null_sink", type=kind))
-                connections.append([name, str(index), end, "0"])
+                if "inputs" in DEFINITIONS[block]:
+                    connections.append([name, str(index), end, "0"])
+                else:
+                    blocks.append(entry(f"{end}_head", "blocks_head", type=kind, num_items=70000))
+                    connections += [[name, "0", f"{end}_head", "0"], [f"{end}_head", "0", end, "0"]]
             elif parameters.get("input") == "pdus":
                 blocks += [
                     entry(end, "blocks_vector_source_x", type=kind, vector="[1] * 9", repeat=False),
@@ -137,8 +143,13 @@ def wired(name, block, parameters):
 def test_every_block_has_a_full_definition():
     classes = {
         name
-        for name, value in (vars(ssbmd) | {"radio_channel": ssbmd.radio_channel}).items()
-        if inspect.isclass(value) and issubclass(value, gr.gr_python.basic_block | gr.hier_block2)
+        for name, value in (
+            vars(ssbmd) | {name: getattr(ssbmd, name) for name in ssbmd._LAZY}
+        ).items()
+        if inspect.isclass(value)
+        and issubclass(
+            value, gr.gr_python.basic_block | gr.hier_block2 | gr.sync_block | gr.basic_block
+        )
     }
     assert {f"ssbmd_{name}" for name in classes} == set(STREAMING)
     for definition in DEFINITIONS.values():
@@ -154,6 +165,7 @@ def test_every_block_has_a_full_definition():
 def test_the_defaults_and_every_option_reach_the_block_and_run(
     block, tmp_path, load_class, monkeypatch
 ):
+    monkeypatch.chdir(tmp_path)
     cases = list(variants(DEFINITIONS[block]))
     parts = [wired(f"block{index}", block, case) for index, case in enumerate(cases)]
     flowgraph = load_class(
@@ -186,13 +198,13 @@ def test_the_defaults_and_every_option_reach_the_block_and_run(
         spy(name)
     top = flowgraph()
     monkeypatch.undo()
+    monkeypatch.chdir(tmp_path)
     wiring_only = sum("input" in case for case in cases)
     assert len(set(map(str, calls))) == len(cases) - wiring_only + ("amplitude" in block)
     top.run()
-    for index in range(len(cases)):
-        assert (
-            getattr(top, f"block{index}_outputs0").nitems_read(0) > 0 or block == "ssbmd_modem_rx"
-        )
+    if block not in ("ssbmd_modem_rx", "ssbmd_measurement_analyser"):  # which hear no frame
+        for index in range(len(cases)):
+            assert getattr(top, f"block{index}_outputs0").nitems_read(0) > 0
 
 
 def test_the_mode_variable(tmp_path, load_class):

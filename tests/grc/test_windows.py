@@ -43,7 +43,13 @@ demo.main(opened)
 
 @pytest.mark.parametrize(
     ("name", "constellations"),
-    [("shaping_demo", 1), ("three_schemes", 0), ("modem_channel_demo", 1), ("adaptive_demo", 1)],
+    [
+        ("shaping_demo", 1),
+        ("three_schemes", 0),
+        ("modem_channel_demo", 1),
+        ("adaptive_demo", 1),
+        ("measurement_demo", 0),
+    ],
 )
 def test_a_demo_shows_all_its_widgets_on_a_laptop(name, constellations, compile_grc):
     folder = compile_grc(ROOT / "apps" / f"{name}.grc").parent

@@ -16,18 +16,23 @@ CAPACITY = ssbmd.air_frame_bytes("ss-bmd")
 FRAME_SAMPLES = 2 * ssbmd.air_frame_symbols("ss-bmd")
 
 
-def _through_files(data, chain, messages=(), chunk=None):
-    """Files are much faster than the vector blocks, which take lists."""
+def collect(chain, messages=(), chunk=None):
+    """The bytes from a chain of blocks. Files are much faster than the vector blocks."""
     with tempfile.TemporaryDirectory() as folder:
-        data.tofile(f"{folder}/in")
         sink = blocks.file_sink(chain[-1].output_signature().sizeof_stream_item(0), f"{folder}/out")
         top = gr.top_block()
-        top.connect(blocks.file_source(data.itemsize, f"{folder}/in"), *chain, sink)
+        top.connect(*chain, sink)
         for connection in messages:
             top.msg_connect(*connection)
         top.run(*[chunk] * bool(chunk))
         sink.close()
         return Path(folder, "out").read_bytes()
+
+
+def _through_files(data, chain, messages=(), chunk=None):
+    with tempfile.NamedTemporaryFile() as file:
+        data.tofile(file.name)
+        return collect([blocks.file_source(data.itemsize, file.name), *chain], messages, chunk)
 
 
 def payload(frames, mode="ss-bmd", seed=0):

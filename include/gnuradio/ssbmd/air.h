@@ -15,6 +15,7 @@ constexpr int kAirVersion = 1;
 constexpr double kDefaultRolloff = 0.2;
 /*! The RMS amplitude of the transmitted samples. I or Q reach 1 at seven standard deviations. */
 constexpr double kDefaultLevel = 0.2;
+constexpr int kDefaultModemIterations = 100;
 constexpr size_t kMaxPacketBytes = size_t{1} << 20;
 
 /*! The SHA-256 of all bytes of a stream. */

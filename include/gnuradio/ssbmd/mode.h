@@ -20,7 +20,7 @@ struct MatcherSpec {
     int max_energy = 0;        //!< ess
 };
 
-/*! The fields of a mode, as in a mode file; docs/modes.md describes them. */
+/*! The fields of a mode, as in a mode file; docs/mode-format.md describes them. */
 struct ModeSpec {
     std::string name = "custom";
     int ask = 8;

@@ -42,7 +42,8 @@ public:
      * \param sample_rate in Hz, for `rx_time` behind a source without the tag `rx_rate`
      */
     static sptr make(double sps = 2, double rolloff = kDefaultRolloff,
-                     const std::vector<Mode>& modes = {}, int max_iterations = 100, int threads = 1,
+                     const std::vector<Mode>& modes = {},
+                     int max_iterations = kDefaultModemIterations, int threads = 1,
                      bool give_up = true, double margin_db = 0.5, double hysteresis_db = 0.3,
                      double offset = 0, double sample_rate = 0);
 

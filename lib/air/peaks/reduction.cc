@@ -28,11 +28,11 @@ constexpr double kPowerToleranceDb = 0.003;
 constexpr double kMostDriveDb = 9;
 constexpr double kDriveStepDb = 0.4;
 
-Samples trial_signal(FrameShaper& shaper, const Mode& mode) {
+Samples trial_signal(FrameShaper& shaper, const Mode& mode, size_t least_symbols) {
     FrameEncoder encoder(mode, true);
     Samples data(mode.symbols() / 2);
     Header header;
-    for (size_t symbols = 0; symbols < kTrialSymbols; symbols += data.size(), ++header.sequence) {
+    for (size_t symbols = 0; symbols < least_symbols; symbols += data.size(), ++header.sequence) {
         constexpr uint32_t kSeed = 0x2C9A17;
         encoder.encode(pseudo_random_bits(mode.data_bits(), kSeed + header.sequence).data(),
                        as_floats(data.data()));
@@ -117,6 +117,17 @@ bool settle(const Samples& signal, double band, int most_passes, Reduction& redu
 
 } // namespace
 
+double natural_peak_db(const AirWaveform::Oversampling& waveform, const Mode& mode) {
+    constexpr size_t kSymbols = 400000;
+    constexpr ptrdiff_t kOneIn = 10000;
+    const Samples signal = trial_signal(*waveform.make_shaper(), mode, kSymbols);
+    std::vector<float> powers(signal.size());
+    std::transform(signal.begin(), signal.end(), powers.begin(), power_of<float>);
+    const auto peak = powers.end() - static_cast<ptrdiff_t>(powers.size()) / kOneIn;
+    std::nth_element(powers.begin(), peak, powers.end());
+    return std::clamp(to_db(*peak), Mode::kLeastPeakDb, Mode::kMostPeakDb);
+}
+
 ReductionPlanner::ReductionPlanner(AirWaveform::Oversampling waveform)
     : waveform_(std::move(waveform)) {
     for (const double weight : kEnergyWeights)
@@ -133,7 +144,7 @@ Reduction ReductionPlanner::plan(const Mode& mode, double peak_db) {
 }
 
 Reduction ReductionPlanner::find(const Mode& mode, double peak_db) const {
-    const Samples signal = trial_signal(*waveform_.make_shaper(), mode);
+    const Samples signal = trial_signal(*waveform_.make_shaper(), mode, kTrialSymbols);
     const double band = waveform_.bandwidth / waveform_.sps;
     Reduction reduction{};
     for (const CancellationPulses& pulses : pulses_) {

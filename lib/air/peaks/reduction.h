@@ -16,6 +16,9 @@ struct Reduction {
     const CancellationPulses* pulses;
 };
 
+/*! The power that 1 sample in 10000 exceeds, over the mean. Held to that, a mode loses nothing. */
+double natural_peak_db(const AirWaveform::Oversampling& waveform, const Mode& mode);
+
 /*! Finds each mode's Reduction by trials on fixed pseudo-random frames, and remembers it. */
 class ReductionPlanner {
 public:

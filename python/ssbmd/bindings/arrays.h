@@ -7,14 +7,22 @@
 
 #include <gnuradio/ssbmd/kernels/ldpc_decoder.h>
 
+#include <pybind11/complex.h>
 #include <pybind11/numpy.h>
 
 #include <mutex>
 
 namespace gr::ssbmd::bindings {
 
+using Complex = std::complex<float>;
+
 template <typename T>
 using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <typename T>
+Array<T> to_array(const std::vector<T>& values) {
+    return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
 
 /*! A two-dimensional array whose rows can be reached without the GIL. */
 template <typename T>

@@ -20,6 +20,7 @@ void bind_codec(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_modem(py::module_& module);
 void bind_peaks(py::module_& module);
+void bind_measurement(py::module_& module);
 
 /*! An argument that takes a Mode, a preset's name or a mode file's path. */
 struct AnyMode : Mode {
@@ -47,3 +48,16 @@ struct pybind11::detail::type_caster<gr::ssbmd::bindings::AnyMode> {
         return true;
     }
 };
+
+namespace gr::ssbmd::bindings {
+
+/*! One mode, or any number of them. */
+inline std::vector<Mode> as_modes(const py::object& modes) {
+    std::vector<Mode> known;
+    const bool several = py::isinstance<py::iterable>(modes) && !py::isinstance<py::str>(modes);
+    for (const py::handle mode : several ? py::tuple(modes) : py::tuple(py::make_tuple(modes)))
+        known.push_back(mode.cast<AnyMode>());
+    return known;
+}
+
+} // namespace gr::ssbmd::bindings

@@ -57,11 +57,6 @@ Mode replace(const Mode& mode, const py::kwargs& changes) {
     return from_dict(fields);
 }
 
-template <typename T>
-Array<T> to_array(const std::vector<T>& values) {
-    return Array<T>(static_cast<py::ssize_t>(values.size()), values.data());
-}
-
 Array<double> points(const Mode& mode) {
     const Constellation constellation = mode.constellation();
     std::vector<double> values(constellation.size());

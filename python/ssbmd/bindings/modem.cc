@@ -7,15 +7,6 @@
 namespace gr::ssbmd::bindings {
 namespace {
 
-/*! One mode, or any number of them. */
-std::vector<Mode> as_modes(const py::object& modes) {
-    std::vector<Mode> known;
-    const bool several = py::isinstance<py::iterable>(modes) && !py::isinstance<py::str>(modes);
-    for (const py::handle mode : several ? py::tuple(modes) : py::tuple(py::make_tuple(modes)))
-        known.push_back(mode.cast<AnyMode>());
-    return known;
-}
-
 modem_tx::sptr make_transmitter(const AnyMode& mode, double sps, double rolloff, double level,
                                 Transmission transmission, double timeout_ms, int padding,
                                 int stream_id, double offset, double max_delay_ms,

@@ -27,4 +27,5 @@ PYBIND11_MODULE(ssbmd_python, module) {
     bind_blocks(module);
     bind_modem(module);
     bind_peaks(module);
+    bind_measurement(module);
 }

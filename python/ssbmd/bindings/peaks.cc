@@ -6,12 +6,8 @@
 #include <gnuradio/ssbmd/ideal_modem.h>
 #include <gnuradio/ssbmd/kernels/learning_demapper.h>
 
-#include <pybind11/complex.h>
-
 namespace gr::ssbmd::bindings {
 namespace {
-
-using Complex = std::complex<float>;
 
 Complex* as_complex(float* parts) { return reinterpret_cast<Complex*>(parts); }
 

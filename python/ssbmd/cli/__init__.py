@@ -17,6 +17,7 @@ _SUBCOMMANDS = (
     "loopback",
     "tx",
     "rx",
+    "measure",
     "modes",
     "design",
     "rates",

@@ -75,16 +75,20 @@ def say(message: str) -> None:
     click.echo(f"ssbmd: {message}", err=True)
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def table_text(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     table = Table(box=None, pad_edge=False)
     for index, heading in enumerate(headings):
         table.add_column(heading, justify="right" if index else "left")
     for row in rows:
         table.add_row(*row)
-    console = Console(width=200, markup=False, highlight=False)
+    console = Console(width=200, markup=False, emoji=False, highlight=False)
     with console.capture() as capture:
         console.print(table)
-    click.echo(capture.get(), nl=False)
+    return capture.get()
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    click.echo(table_text(headings, rows), nl=False)
 
 
 def ranges_of(numbers: Iterable[int]) -> list[range]:

@@ -6,25 +6,20 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import click
 from gnuradio import gr
 
-from ..devices import DeviceError, Radio, TunedRadio
-from ..devices.units import hertz
+from ..devices import DeviceError, TunedRadio
 from ..flowgraphs import diagnosis
 from ..flowgraphs.file_sink import ReceivedFile
-from ..flowgraphs.recording_source import SampleReader, SampleSource
-from ..flowgraphs.running import GuardedBlock, run
-from ..recordings import Recording, read_recording, sample_type_name
-from ..search import Signal, SignalSearch
-from ..ssbmd_python import DEFAULT_ROLLOFF, Mode, modem_rx
+from ..flowgraphs.running import run
+from ..ssbmd_python import Mode, modem_rx
 from ..support.files import Output
 from . import common
-from .radio_options import DEFAULT_SPS, StatusLine, chosen_radio, radio_options, signal_hints
+from .radio_options import StatusLine, chosen_radio, radio_options
+from .sample_input import SampleInput, from_radio, from_recording
 
 _SILENCE_SECONDS = 5.0
 
@@ -94,79 +89,8 @@ class _Watch:
         return self._file.complete or time.monotonic() > self._deadline
 
 
-@dataclass
-class _Input:
-    """Where the samples come from, and the signal that they hold."""
-
-    block: GuardedBlock
-    signal: Signal
-    reader: SampleReader | None = None  # of a recording
-    radio: TunedRadio | None = None
-
-
-def _from_radio(radio: Radio, stack: contextlib.ExitStack) -> _Input:
-    tuned = stack.enter_context(radio.tuned(transmit=False))
-    common.say(tuned.summary)
-    return _Input(tuned.block, Signal(tuned.sps, tuned.offset, radio.rolloff, 0), radio=tuned)
-
-
-def _type_is_open(path: str, recording: Recording, given: str | None) -> bool:
-    """Whether no option, header or extension tells the sample type."""
-    with contextlib.suppress(ValueError):
-        given = given or sample_type_name(Path(path).suffix.lstrip("."))
-    return not (given or recording.type_is_certain)
-
-
-def _describe(signal: Signal, sample_rate: float | None) -> str:
-    if sample_rate:
-        rate = f"symbol rate {hertz(round(sample_rate / signal.sps, 1))}, "
-        centre = hertz(round(signal.offset * sample_rate))
-    else:
-        rate, centre = "", f"{signal.offset:.6g} of the sample rate"
-    return (
-        f"found the signal: {rate}{signal.sps:.7g} samples per symbol, centre offset {centre}, "
-        f"roll-off {signal.rolloff:.3g}"
-    )
-
-
-def _from_recording(
-    path: str,
-    settings: dict[str, Any],
-    modes: list[Mode],
-    timeout: float | None,
-    stack: contextlib.ExitStack,
-) -> _Input:
-    """Searches for what the options and the recording leave open. Adds its mode to `modes`."""
-    recording = stack.enter_context(read_recording(path, settings["sample_type"], timeout))
-    for note in recording.notes:
-        common.say(note)
-    known = recording.description
-    modes += [known.mode] if known.mode else []
-    hints = signal_hints(settings, known)
-    reader = SampleReader(recording, _type_is_open(path, recording, settings["sample_type"]))
-    signal = Signal(
-        hints.sps or DEFAULT_SPS, hints.offset or 0, hints.rolloff or DEFAULT_ROLLOFF, 0
-    )
-    if not known.sps and None in (hints.sps, hints.offset, hints.rolloff):
-        deadline = time.monotonic() + (timeout or math.inf)
-        with StatusLine() as status:
-
-            def should_stop() -> bool:
-                status.show(f"searching, {reader.bytes_read / 1e6:.0f} MB read")
-                return time.monotonic() > deadline
-
-            search = SignalSearch(hints.sps, hints.offset, hints.rolloff, modes)
-            found = reader.find(search, should_stop)
-        if reader.sample_type.name != known.sample_type.name:
-            common.say(f"the samples look like {reader.sample_type.name}")
-        if found:
-            signal = found
-            common.say(_describe(signal, hints.sample_rate))
-    return _Input(SampleSource(reader), signal, reader)
-
-
 def _why_nothing(
-    modem: modem_rx, file: ReceivedFile, source: _Input, modes: list[Mode], finished: bool
+    modem: modem_rx, file: ReceivedFile, source: SampleInput, modes: list[Mode], finished: bool
 ) -> str:
     statistics = modem.statistics()
     if statistics["frames_good"]:
@@ -179,7 +103,7 @@ def _why_nothing(
     return advice or diagnosis.likely_cause(statistics, modes)
 
 
-def _report(modem: modem_rx, file: ReceivedFile, source: _Input, finished: bool) -> int:
+def _report(modem: modem_rx, file: ReceivedFile, source: SampleInput, finished: bool) -> int:
     recording_ended = finished and source.reader is not None
     statistics = modem.statistics()
     checked = ", which match the sender's digest" if file.complete and file.has_digest else ""
@@ -235,10 +159,10 @@ def command(
     with contextlib.ExitStack() as stack:
         sink = stack.enter_context(Output(output))
         if radio:
-            source = _from_radio(radio, stack)
+            source = from_radio(radio, stack)
         else:
             try:
-                source = _from_recording(str(rec), settings, modes, timeout, stack)
+                source = from_recording(str(rec), settings, modes, timeout, stack)
             except TimeoutError:
                 common.say(f"nothing received: no samples came in {timeout:g} s")
                 return common.DATA_LOST

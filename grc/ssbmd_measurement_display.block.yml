@@ -1,0 +1,31 @@
+id: ssbmd_measurement_display
+label: QT GUI SS-BMD Measurement
+category: '[SS-BMD]/Measuring'
+
+parameters:
+-   id: title
+    label: Title
+    dtype: string
+    default: 'Measurement'
+-   id: gui_hint
+    label: GUI Hint
+    dtype: gui_hint
+    default: ''
+    hide: part
+
+inputs:
+-   {domain: message, id: figures}
+
+asserts:
+-   ${ isinstance(title, str) }
+
+templates:
+    imports: from gnuradio.ssbmd.gui.measurement import measurement_display
+    make: |-
+        measurement_display(${title})
+        ${gui_hint() % ("self.%s.widget" % id)}
+
+documentation: |-
+    Shows an SS-BMD Analyser's counts for each mode, with 95% confidence intervals.
+
+file_format: 1

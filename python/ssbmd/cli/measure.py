@@ -1,0 +1,247 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""ssbmd measure"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+from gnuradio import gr
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from ..devices import DeviceError
+from ..flowgraphs.running import run
+from ..measurement import Measurement, Report, make_report, tables
+from ..measurement.block import measurement_analyser
+from ..measurement.report import FILES
+from ..ssbmd_python import DEFAULT_LEVEL, PAPER_MODES, Mode, measurement_source
+from . import common
+from .radio_options import StatusLine, chosen_radio, radio_options
+from .sample_input import SampleInput, from_radio, from_recording
+from .sample_output import to_radio, to_recording
+
+_SILENCE_SECONDS = 3.0
+_PEAK_LEVEL = 0.5
+
+
+@click.group("measure")
+def command() -> None:
+    """Measure the gain of shaping on your own radios: send at one end, receive at the other."""
+
+
+@command.command()
+@click.option(
+    "--mode",
+    "names",
+    multiple=True,
+    default=PAPER_MODES,
+    help="A preset or a mode file; give it once for each mode.",
+)
+@click.option(
+    "--frames", type=click.IntRange(0, 2**31 - 1), default=200, help="Of each mode; 0 for no end."
+)
+@click.option("--output", metavar="REC", help="A recording in place of a device.")
+@click.option(
+    "--level",
+    type=click.FloatRange(0, 1, min_open=True),
+    help="The RMS amplitude, or the peak with --equal-peak.  "
+    f"[default: {DEFAULT_LEVEL}; {_PEAK_LEVEL}]",
+)
+@click.option("--equal-peak", is_flag=True, help="Give all modes the same peak, not mean, power.")
+@common.peak_option
+@radio_options
+def send(
+    names: tuple[str, ...],
+    frames: int,
+    output: str | None,
+    level: float | None,
+    equal_peak: bool,
+    peak_db: float | None,
+    **settings: Any,
+) -> None:
+    """Send known frames of the modes in turn."""
+    radio = chosen_radio(output, settings, "--output")
+    if not frames and not radio and output != "-":
+        raise click.UsageError("--frames 0 would fill the disk; it needs --device or --output -")
+    modes = [Mode(name) for name in names]
+    measurement_source(modes)  # refuses them before a radio is on
+    # A recording's description has room for one mode, which helps only if it is no preset.
+    described = next((mode for mode in modes if mode.name not in Mode.presets()), modes[0])
+    with contextlib.ExitStack() as stack:
+        status = stack.enter_context(StatusLine())
+        out = (
+            to_radio(radio, stack)
+            if radio
+            else to_recording(str(output), settings, described, stack)
+        )
+        source = measurement_source(
+            modes,
+            frames,
+            level=level or (_PEAK_LEVEL if equal_peak else DEFAULT_LEVEL),
+            peak_db=peak_db,
+            equal_peak=equal_peak,
+            **out.signal,
+        )
+        top = gr.top_block("measure")
+        top.connect(source, *out.chain)
+
+        def report() -> bool:
+            if not out.stalled:
+                status.show(f"{source.frames_sent() // len(modes)} frames of each mode")
+            return False
+
+        if not run(top, [out.sink], report):
+            raise KeyboardInterrupt
+    if out.radio:
+        common.say(out.radio.summary)
+    common.say(f"sent {frames} frames each of {', '.join(mode.name for mode in modes)}")
+
+
+def _printable(text: str) -> str:
+    """A mode's name may come from a recording, and must not steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else "?" for c in text)
+
+
+def _as_text(parts: Iterable[tables.Table]) -> str:
+    return "\n".join(
+        common.table_text(headings, ([_printable(cell) for cell in row] for row in rows))
+        for headings, rows in parts
+    )
+
+
+def _listen(source: SampleInput, analyser: measurement_analyser, timeout: float | None) -> None:
+    """Until the recording ends, the signal has gone, or Ctrl-C."""
+    measurement, console = analyser.measurement, Console(stderr=True)
+    heard, deadline = 0, time.monotonic() + (timeout or math.inf)
+    patience = timeout or (_SILENCE_SECONDS if source.radio else math.inf)
+    top = gr.top_block("measure")
+    top.connect(source.block, analyser)
+    with Live(console=console, transient=True, auto_refresh=False) as live, StatusLine() as status:
+
+        def watch() -> bool:
+            nonlocal heard, deadline
+            if measurement.heard > heard:
+                heard, deadline = measurement.heard, time.monotonic() + patience
+            if not console.is_terminal:
+                status.show(f"{heard} known frames")
+            else:
+                text = _as_text(tables.live_tables(measurement.figures())) if heard else "searching"
+                live.update(Text.from_ansi(text, no_wrap=True), refresh=True)
+            return time.monotonic() > deadline
+
+        run(top, [source.block, analyser], watch)
+
+
+def _why_nothing(measurement: Measurement) -> str:
+    if measurement.unknown_frames:
+        return "the frames are in an unknown mode; give its file with --mode"
+    if measurement.other_frames:
+        return "the frames are not from `ssbmd measure send`"
+    return "no frame was found; check the frequency, the rates and the sample type (--format)"
+
+
+def _print(report: Report, as_json: bool) -> None:
+    from ..measurement.page import summary
+
+    if as_json:
+        click.echo(report.to_json(), nl=False)
+    else:
+        modes = report.modes()
+        click.echo(_as_text([*tables.live_tables(modes), tables.threshold_table(modes)]))
+        click.echo(_printable("\n".join(summary(report))))
+    for remark in report.remarks():
+        common.say(_printable(remark))
+
+
+def _prepare(folder: Path) -> None:
+    """Finds out now, not after the run, if no report can go there."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if not os.access(folder, os.W_OK):
+        raise ValueError(f"{folder}: cannot write there")
+
+
+@command.command()
+@click.argument("rec", required=False)
+@click.option("--output", metavar="DIR", type=Path, required=True, help="The report's folder.")
+@click.option(
+    "--mode", "names", multiple=True, help="A custom mode's file. Presets need no option."
+)
+@click.option("--note", default="", help="A line for the report, such as the radios' names.")
+@click.option("--curves/--no-curves", default=True, help="Measure error rates under added noise.")
+@common.threads_option
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, min_open=True),
+    metavar="SECONDS",
+    help="Stop after this long without a frame.  [default: on a device, 3 once one has come]",
+)
+@common.json_option
+@radio_options
+def receive(
+    rec: str | None,
+    output: Path,
+    names: tuple[str, ...],
+    note: str,
+    curves: bool,
+    threads: int,
+    timeout: float | None,
+    as_json: bool,
+    **settings: Any,
+) -> int:
+    """Count the known frames from the recording REC or a radio, and write a report.
+
+    Ctrl-C ends the counting, and a second one the noise loading; both leave a report.
+    """
+    radio = chosen_radio(rec, settings, "a recording")
+    modes = [Mode(name) for name in names]
+    _prepare(output)
+    fault: Exception | None = None
+    with contextlib.ExitStack() as stack:
+        try:
+            source = (
+                from_radio(radio, stack)
+                if radio
+                else from_recording(str(rec), settings, modes, timeout, stack)
+            )
+        except TimeoutError:
+            common.say(f"nothing measured: no samples came in {timeout:g} s")
+            return common.DATA_LOST
+        signal = source.signal
+        analyser = measurement_analyser(
+            signal.sps, signal.rolloff, signal.offset, modes, threads, source.sample_rate or 0
+        )
+        try:
+            _listen(source, analyser, timeout)
+        except DeviceError as error:  # what has come still makes a report
+            fault = error
+    fault = fault or (source.reader and source.reader.damage)
+    with analyser.measurement as measurement:
+        if not measurement.heard:
+            if fault:
+                raise ValueError(str(fault))
+            common.say(f"nothing measured: {_why_nothing(measurement)}")
+            return common.DATA_LOST
+        with StatusLine() as status:
+            report = make_report(
+                measurement,
+                source.radio.summary.partition(" (")[0] if source.radio else Path(str(rec)).name,
+                note,
+                curves,
+                lambda name, point: status.show(
+                    f"adding noise to {_printable(name)}: {point.snr_db:.2f} dB"
+                ),
+            )
+        report.save(output)
+        _print(report, as_json)
+    common.say(f"the report is {output / FILES[0]}")
+    if fault:
+        common.say(f"the measurement ended early: {fault}")
+    return common.DATA_LOST if fault else 0

@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where a receiving command gets its samples: a radio, or a recording that it searches."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..devices import Radio, TunedRadio
+from ..devices.units import hertz
+from ..flowgraphs.recording_source import SampleReader, SampleSource
+from ..flowgraphs.running import GuardedBlock
+from ..recordings import Recording, read_recording, sample_type_name
+from ..search import Signal, SignalSearch
+from ..ssbmd_python import DEFAULT_ROLLOFF, Mode
+from . import common
+from .radio_options import DEFAULT_SPS, StatusLine, signal_hints
+
+
+@dataclass
+class SampleInput:
+    """Where the samples come from, and the signal that they hold."""
+
+    block: GuardedBlock
+    signal: Signal
+    sample_rate: float | None
+    reader: SampleReader | None = None  # of a recording
+    radio: TunedRadio | None = None
+
+
+def from_radio(radio: Radio, stack: contextlib.ExitStack) -> SampleInput:
+    tuned = stack.enter_context(radio.tuned(transmit=False))
+    common.say(tuned.summary)
+    return SampleInput(
+        tuned.block,
+        Signal(tuned.sps, tuned.offset, radio.rolloff, 0),
+        tuned.sample_rate,
+        radio=tuned,
+    )
+
+
+def _type_is_open(path: str, recording: Recording, given: str | None) -> bool:
+    """Whether no option, header or extension tells the sample type."""
+    with contextlib.suppress(ValueError):
+        given = given or sample_type_name(Path(path).suffix.lstrip("."))
+    return not (given or recording.type_is_certain)
+
+
+def _describe(signal: Signal, sample_rate: float | None) -> str:
+    if sample_rate:
+        rate = f"symbol rate {hertz(round(sample_rate / signal.sps, 1))}, "
+        centre = hertz(round(signal.offset * sample_rate))
+    else:
+        rate, centre = "", f"{signal.offset:.6g} of the sample rate"
+    return (
+        f"found the signal: {rate}{signal.sps:.7g} samples per symbol, centre offset {centre}, "
+        f"roll-off {signal.rolloff:.3g}"
+    )
+
+
+def from_recording(
+    path: str,
+    settings: dict[str, Any],
+    modes: list[Mode],
+    timeout: float | None,
+    stack: contextlib.ExitStack,
+) -> SampleInput:
+    """Searches for what the options and the recording leave open. Adds its mode to `modes`."""
+    recording = stack.enter_context(read_recording(path, settings["sample_type"], timeout))
+    for note in recording.notes:
+        common.say(note)
+    known = recording.description
+    modes += [known.mode] if known.mode else []
+    hints = signal_hints(settings, known)
+    reader = SampleReader(recording, _type_is_open(path, recording, settings["sample_type"]))
+    signal = Signal(
+        hints.sps or DEFAULT_SPS, hints.offset or 0, hints.rolloff or DEFAULT_ROLLOFF, 0
+    )
+    if not known.sps and None in (hints.sps, hints.offset, hints.rolloff):
+        deadline = time.monotonic() + (timeout or math.inf)
+        with StatusLine() as status:
+
+            def should_stop() -> bool:
+                status.show(f"searching, {reader.bytes_read / 1e6:.0f} MB read")
+                return time.monotonic() > deadline
+
+            search = SignalSearch(hints.sps, hints.offset, hints.rolloff, modes)
+            found = reader.find(search, should_stop)
+        if reader.sample_type.name != known.sample_type.name:
+            common.say(f"the samples look like {reader.sample_type.name}")
+        if found:
+            signal = found
+            common.say(_describe(signal, hints.sample_rate))
+    return SampleInput(SampleSource(reader), signal, hints.sample_rate, reader)

@@ -1,0 +1,177 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One known frame taken apart: y[t] = g[t] (h * x)[t] + tones + e[t].
+
+y is the matched filter's output, x the symbols, h the echoes and g a gain that varies.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, linalg, ndimage, optimize, signal
+
+from ..ssbmd_python import match_pulses
+from .capture import Capture, KeptFrame
+
+Complexes = NDArray[np.complexfloating[Any, Any]]
+Reals = NDArray[np.floating[Any]]
+
+#: The symbols by which a path may come before or after the one that the receiver locked on.
+ECHO_REACH = 40
+_GAIN_WINDOW = np.hanning(67)[1:-1]
+#: The gain's error variance, over the noise variance.
+GAIN_NOISE = float((_GAIN_WINDOW**2).sum() / _GAIN_WINDOW.sum() ** 2)
+_BURST_WINDOW = 32
+#: Local power this many times the usual is a burst. Chance gives it once in 10^10 windows.
+_BURST_RATIO = 3.0
+#: A line this many times the density around it is a tone. Chance: once in 10^6 frames.
+_TONE_RATIO = 35
+_MOST_TONES = 3
+_ROUNDS = 3
+_DELAY_STEPS = 64
+
+
+@dataclass
+class Sounding:
+    sent: Complexes  # x
+    taps: Complexes  # h at half symbols, from -ECHO_REACH on
+    expected: Complexes  # h * x
+    gain: Complexes  # g, of mean power 1
+    errors: Complexes  # e
+    tones: list[tuple[float, float]]  # cycles a symbol, and power
+    calm: NDArray[np.bool_]  # outside bursts
+
+
+def _smoothed(values: NDArray[Any]) -> NDArray[Any]:
+    return np.asarray(signal.oaconvolve(values, _GAIN_WINDOW, "same"))
+
+
+def smoothing_response(frequency: Reals) -> Reals:
+    """The share of the power at these cycles a symbol that is left in the gain."""
+    response = signal.freqz(_GAIN_WINDOW / _GAIN_WINDOW.sum(), worN=frequency, fs=1)[1]
+    return np.asarray(np.abs(response) ** 2)
+
+
+def _gain(received: Complexes, expected: Complexes, weights: Reals) -> Complexes:
+    """Least squares in a sliding window. Across a burst it is interpolated."""
+    known = _smoothed(weights * np.abs(expected) ** 2)
+    good = np.flatnonzero(known > 0.3 * np.median(known))
+    gain = _smoothed(weights * received * expected.conj())[good] / known[good]
+    return np.asarray(np.interp(np.arange(len(received)), good, gain))
+
+
+def _taps(received: Complexes, sent: Complexes) -> Complexes:
+    """The least-squares h of received = h * sent, from -ECHO_REACH to ECHO_REACH."""
+    size = fft.next_fast_len(len(sent) + 2 * ECHO_REACH)
+    spectrum = fft.fft(sent, size)
+    own = fft.ifft(np.abs(spectrum) ** 2)[: 2 * ECHO_REACH + 1]
+    cross = np.roll(fft.ifft(fft.fft(received, size) * spectrum.conj()), ECHO_REACH)[: len(own)]
+    return np.asarray(linalg.solve_toeplitz(own, cross))
+
+
+def _strongest_tone(errors: Complexes) -> float | None:
+    """Its frequency in cycles a symbol."""
+    spectrum = np.abs(fft.fft(errors, 2 * len(errors))) ** 2
+    peak = int(spectrum.argmax())
+    if spectrum[peak] <= _TONE_RATIO * np.median(
+        spectrum.take(peak + np.arange(-60, 60), mode="wrap")
+    ):
+        return None
+    turns = -2j * np.pi * np.arange(len(errors)) / len(spectrum)
+    best = optimize.minimize_scalar(
+        lambda place: -abs(errors @ np.exp(turns * place)),
+        bounds=(peak - 1, peak + 1),
+        method="bounded",
+        options={"xatol": 1e-3},
+    )
+    return float((best.x / len(spectrum) + 0.5) % 1 - 0.5)
+
+
+def phase_trend(gain: Complexes, weights: Reals) -> np.polynomial.Legendre:
+    """The parabola through the gain's phase, over times from -1 to 1."""
+    time = np.linspace(-1, 1, len(gain))
+    return np.polynomial.Legendre.fit(time, np.unwrap(np.angle(gain)), 2, w=weights * np.abs(gain))
+
+
+class _Branch:
+    """The samples at one of the two phases within a symbol, and their own echoes and tones."""
+
+    def __init__(self, received: Complexes, sent: Complexes) -> None:
+        self._received, self._sent = received, sent
+        self.without_tones: Complexes = received
+        self.expected: Complexes = sent
+        self.taps = self.tone_sizes = np.zeros(0, complex)
+
+    def errors(self, gain: Complexes) -> Complexes:
+        return self.without_tones - gain * self.expected
+
+    def fit_echoes(self, gain: Complexes, weights: Reals) -> None:
+        """Weighted by the gain, so that a fade counts for little. Bursts are filled in."""
+        correction = (
+            weights * gain.conj() * self.errors(gain) / np.mean(weights * np.abs(gain) ** 2)
+        )
+        self.taps = _taps(self.expected + correction, self._sent)
+        self.expected = signal.oaconvolve(self._sent, self.taps, "same")
+
+    def fit_tones(self, gain: Complexes, weights: Reals, frequencies: list[float]) -> None:
+        lines = np.exp(2j * np.pi * np.outer(np.arange(len(gain)), frequencies))
+        rest = weights * (self._received - gain * self.expected)
+        self.tone_sizes = np.linalg.lstsq(weights[:, None] * lines, rest, rcond=None)[0]
+        self.without_tones = self._received - lines @ self.tone_sizes
+
+
+def _take_apart(halves: Complexes, sent: Complexes) -> Sounding:
+    """`halves` is y at two samples a symbol. Each part is estimated in turn, given the others."""
+    branches = on_time, between = [_Branch(halves[half::2], sent) for half in (0, 1)]
+    weights, carrier = np.ones(len(sent)), np.ones(len(sent), complex)
+    frequencies: list[float] = []
+    rounds_left = _ROUNDS
+    while rounds_left:
+        rounds_left -= 1
+        # A drifting carrier is taken off first, or it would turn within the window.
+        gain = carrier * _gain(on_time.without_tones * carrier.conj(), on_time.expected, weights)
+        carrier = np.exp(1j * phase_trend(gain, weights).linspace(len(sent))[1])
+        for branch in branches:
+            branch.fit_echoes(gain, weights)
+        local = ndimage.uniform_filter1d(np.abs(on_time.errors(gain)) ** 2, _BURST_WINDOW)
+        calm = ~ndimage.maximum_filter1d(local > _BURST_RATIO * np.median(local), _BURST_WINDOW)
+        weights = calm + 0.0 if calm.mean() > 0.5 else np.ones(len(sent))
+        may_search = not rounds_left and len(frequencies) < _MOST_TONES
+        if may_search and (tone := _strongest_tone(weights * on_time.errors(gain))) is not None:
+            frequencies.append(tone)
+            rounds_left = _ROUNDS
+        for branch in branches if frequencies else ():
+            branch.fit_tones(gain, weights, frequencies)
+    scale = np.sqrt(np.mean(np.abs(gain) ** 2))
+    return Sounding(
+        sent=sent,
+        taps=scale * np.stack([on_time.taps, between.taps], axis=1).ravel(),
+        expected=scale * on_time.expected,
+        gain=gain / scale,
+        errors=on_time.errors(gain),
+        tones=list(zip(frequencies, (np.abs(on_time.tone_sizes) ** 2).tolist(), strict=True)),
+        calm=calm,
+    )
+
+
+def sound(capture: Capture, frame: KeptFrame, sent: Complexes) -> Sounding:
+    """The frame against `sent`, all of its symbols, sampled at the peak of the strongest path."""
+    sps, rolloff = capture.signal.sps, capture.signal.rolloff
+    samples = capture.samples(frame)
+    centre = capture.signal.offset + frame.frequency_offset / sps
+    samples = (samples - samples.mean()) * np.exp(-2j * np.pi * centre * np.arange(len(samples)))
+    samples = samples.conj() if frame.inverted else samples
+    period = sps / (1 + 1e-6 * frame.clock_offset_ppm)
+
+    def at(delay: float) -> Sounding:
+        start = capture.margin + delay * period
+        return _take_apart(
+            match_pulses(samples, sps, rolloff, start, period / 2, 2 * len(sent)), sent
+        )
+
+    taps = at(0).taps
+    fine = np.abs(signal.resample(taps, _DELAY_STEPS * len(taps)))
+    return at(int(fine.argmax()) / (2 * _DELAY_STEPS) - ECHO_REACH)
