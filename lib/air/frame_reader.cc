@@ -2,6 +2,7 @@
 #include <gnuradio/ssbmd/frame_reader.h>
 
 #include "air/air_receiver.h"
+#include "air/frame/packets.h"
 #include "air/single_carrier/single_carrier.h"
 #include "support/decibel.h"
 #include "support/require.h"
@@ -27,7 +28,9 @@ ReceivedFrame described(const Reception& reception) {
             name_of(channel.limit),
             reception.bits,
             reception.demodulated.symbols,
-            reception.demodulated.noise_variances};
+            reception.demodulated.noise_variances,
+            {},
+            {}};
 }
 
 } // namespace
@@ -36,19 +39,28 @@ struct FrameReader::Parts {
     void collect(bool wait, std::vector<ReceivedFrame>& frames) {
         while (const Reception* reception = receiver.next(wait)) {
             unknown_frames += reception->outcome == Reception::Outcome::unknown_format ? 1 : 0;
-            if (reception->mode != nullptr)
-                frames.push_back(described(*reception));
+            if (reception->mode == nullptr)
+                continue;
+            ReceivedFrame& frame = frames.emplace_back(described(*reception));
+            if (const Mode* advice = advise_on(*reception, advisor))
+                frame.advice = advice->name();
+            if (frame.ok && reception->payload.kind == Payload::Kind::packets)
+                assembler.take(reception->acquisition.header, reception->payload,
+                               [&](const std::vector<uint8_t>& pdu) { frame.pdus.push_back(pdu); });
         }
     }
 
     AirReceiver receiver;
+    ModeAdvisor advisor;
+    PacketAssembler assembler{};
     uint64_t unknown_frames = 0;
 };
 
 FrameReader::FrameReader(double sps, double rolloff, double offset, const std::vector<Mode>& modes,
-                         int threads)
+                         int threads, double margin_db)
     : parts_(new Parts{{make_single_carrier, Pulse(sps, rolloff), offset, modes,
-                        CodecSettings{kDefaultModemIterations, 0, true}, threads}}) {}
+                        CodecSettings{kDefaultModemIterations, 0, true}, threads},
+                       {margin_db, kDefaultHysteresisDb}}) {}
 
 FrameReader::~FrameReader() = default;
 

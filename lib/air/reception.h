@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "air/common/mode_advisor.h"
 #include "air/frame/payload.h"
 #include "air/waveform.h"
 
@@ -28,5 +29,16 @@ struct Reception {
     std::vector<uint8_t> bits; //!< from the last pass
     Payload payload;
 };
+
+/*! The advice after \p reception, which has a mode. Null if there is none yet. */
+inline const Mode* advise_on(const Reception& reception, ModeAdvisor& advisor) {
+    const ChannelEstimate& channel = reception.demodulated.channel;
+    const bool good = reception.outcome == Reception::Outcome::good;
+    // Such frames say nothing of the channel. A predicted one may be in another mode.
+    const bool excused = channel.limit == Limit::lost_samples ||
+                         reception.outcome == Reception::Outcome::truncated ||
+                         (reception.acquisition.predicted && !good);
+    return excused ? advisor.advice() : advisor.advise(*reception.mode, channel.snr, good);
+}
 
 } // namespace gr::ssbmd

@@ -24,7 +24,7 @@ public:
 
     const pmt::pmt_t& message() const { return message_; }
 
-    void add(const Reception& reception) {
+    void add(const Reception& reception, const Mode* advice) {
         using Outcome = Reception::Outcome;
         if (reception.outcome == Outcome::silence) {
             count(Dictionary(message_).set("locked", false));
@@ -54,6 +54,8 @@ public:
         describe_signal(reception, entries);
         entries.set("header_lost", reception.acquisition.predicted);
         entries.set("inverted", reception.acquisition.carrier.inverted);
+        if (advice != nullptr)
+            entries.set("advice", advice->name());
         if (reception.mode != nullptr) {
             const ChannelEstimate& channel = reception.demodulated.channel;
             entries.set("iterations", reception.iterations).set("passes", reception.passes);

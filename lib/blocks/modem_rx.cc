@@ -136,20 +136,13 @@ private:
             if (outputs > 1)
                 symbols_.push(reception.demodulated.symbols.data(),
                               reception.demodulated.symbols.size());
-            const ChannelEstimate& channel = reception.demodulated.channel;
-            const bool good = reception.outcome == Reception::Outcome::good;
-            // Such frames say nothing of the channel. A predicted one may be in another mode.
-            const bool excused = channel.limit == Limit::lost_samples ||
-                                 reception.outcome == Reception::Outcome::truncated ||
-                                 (reception.acquisition.predicted && !good);
-            const Mode* advice =
-                excused ? advisor_.advice() : advisor_.advise(*reception.mode, channel.snr, good);
+            const Mode* advice = advise_on(reception, advisor_);
             if (advice != nullptr && *advice != *reception.mode)
                 message_port_pub(mode_port_, pmt::intern(advice->name()));
         }
         {
             const std::lock_guard lock(mutex_);
-            statistics_.add(reception);
+            statistics_.add(reception, advisor_.advice());
         }
         message_port_pub(stats_port_, statistics_.message());
     }

@@ -13,18 +13,20 @@ from .support import aliases as _aliases
 if TYPE_CHECKING:
     from .channel.block import radio_channel as radio_channel
     from .measurement.block import measurement_analyser as measurement_analyser
+    from .network.block import link as link
 
 _aliases.install()
 _LAZY = {
     "simulate": ".simulation",
     "radio_channel": ".channel.block",
     "measurement_analyser": ".measurement.block",
+    "link": ".network.block",
 }
 
 
 def __getattr__(name: str) -> Any:
     """Loads what needs SciPy or more of GNU Radio when it is asked for, as in `ssbmd.theory`."""
-    if name in ("theory", "design", "simulation", "measurement", *_aliases.MOVED):
+    if name in ("theory", "design", "simulation", "measurement", "network", *_aliases.MOVED):
         return importlib.import_module(f".{name}", __name__)
     if name in _LAZY:
         return getattr(importlib.import_module(_LAZY[name], __name__), name)

@@ -25,6 +25,7 @@ def instruction_set() -> str: ...
 def use_instruction_set(name: str = "") -> None: ...
 def air_frame_symbols(mode: _Mode) -> int: ...
 def air_frame_bytes(mode: _Mode) -> int: ...
+def air_pdu_bytes(mode: _Mode) -> int: ...
 def air_number(mode: _Mode) -> int: ...
 def match_pulses(
     samples: ArrayLike, sps: float, rolloff: float, start: float, step: float, count: int
@@ -375,6 +376,8 @@ class ReceivedFrame:
     bits: _Bytes
     symbols: NDArray[np.complex64]
     noise_variances: _Floats
+    advice: str
+    pdus: list[bytes]
 
 class FrameReader:
     unknown_frames: int
@@ -385,9 +388,23 @@ class FrameReader:
         offset: float = 0,
         modes: _Mode | Iterable[_Mode] = (),
         threads: int = 1,
+        margin_db: float = 0.5,
     ) -> None: ...
     def read(self, samples: ArrayLike) -> list[ReceivedFrame]: ...
     def finish(self) -> list[ReceivedFrame]: ...
+
+class FrameWriter:
+    def __init__(
+        self,
+        sps: float = 2,
+        rolloff: float = 0.2,
+        offset: float = 0,
+        level: float = 0.2,
+        stream_id: int = 0,
+        level_is_peak: bool = False,
+    ) -> None: ...
+    def write(self, mode: _Mode, pdu: bytes) -> NDArray[np.complex64]: ...
+    def finish(self) -> NDArray[np.complex64]: ...
 
 class KnownFrames:
     data_positions: NDArray[np.int32]

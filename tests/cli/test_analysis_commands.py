@@ -151,6 +151,7 @@ def test_bench_reports_every_part():
     assert {"matcher", "dematcher", "ldpc_decoder", "codec_encode", "codec_decode"} <= result[
         "kernels"
     ].keys()
+    assert result["link_mbit_per_s"] > 0
     assert result["flowgraphs"].keys() == {"transmitter", "receiver"}
     assert result["sustained_msample_per_s"] <= result["modem"]["modem_rx"]["msample_per_s"]
     assert (result["snr_db"], result["instruction_set"]) == (13, ssbmd.instruction_set())

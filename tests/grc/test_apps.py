@@ -127,6 +127,14 @@ def test_the_measurement_demo_shows_its_modes_and_leaves_a_report(compile_grc):
     assert report["modes"]["ss-bmd"]["snr_db"] == pytest.approx(25, abs=0.2)
 
 
+def test_the_link_demo_delivers_both_ways_and_climbs(run_window):
+    shown = run_window(
+        "link_demo", "", "min(int(box['received packets']) for box in shown.values()) > 60"
+    )
+    assert all(int(box["received packets"]) > 60 for box in shown.values())
+    assert shown["A"]["tx mode"] == shown["B"]["rx mode"] == "pas-3.00"
+
+
 def test_udp_over_the_link(load_class):
     with (
         socket.socket(type=socket.SOCK_DGRAM) as far,

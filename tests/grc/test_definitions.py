@@ -161,7 +161,7 @@ def test_every_block_has_a_full_definition():
     )
 
 
-@pytest.mark.parametrize("block", STREAMING)
+@pytest.mark.parametrize("block", sorted(set(STREAMING) - {"ssbmd_link"}))
 def test_the_defaults_and_every_option_reach_the_block_and_run(
     block, tmp_path, load_class, monkeypatch
 ):
@@ -205,6 +205,26 @@ def test_the_defaults_and_every_option_reach_the_block_and_run(
     if block not in ("ssbmd_modem_rx", "ssbmd_measurement_analyser"):  # which hear no frame
         for index in range(len(cases)):
             assert getattr(top, f"block{index}_outputs0").nitems_read(0) > 0
+
+
+def test_every_option_of_the_link_reaches_it(tmp_path, load_class, monkeypatch):
+    (tmp_path / "key").write_bytes(bytes(16))
+    options = {"address": 7, "peer": 9, "key_file": str(tmp_path / "key"), "family": "peak"}
+    options |= {"symbol_rate": 5e4, "max_delay_ms": 300}
+    assert list(options) == [item["id"] for item in DEFINITIONS["ssbmd_link"]["parameters"]]
+    flowgraph = yaml.safe_load((ROOT / "apps/link_demo.grc").read_text())
+    blocks = [
+        b for b in flowgraph["blocks"] if b["name"][-2:] in ("_a", "_b") and "show" not in b["name"]
+    ]
+    blocks = [
+        entry("link_a", "ssbmd_link", **options) if b["name"] == "link_a" else b for b in blocks
+    ]
+    blocks += [entry("snr_db", "variable", value=20), entry("samp_rate", "variable", value=500000)]
+    wires = [wire for wire in flowgraph["connections"] if "show" not in wire[2]]
+    calls, real = [], ssbmd.link
+    monkeypatch.setattr(ssbmd, "link", lambda **given: calls.append(given) or real(**given))
+    load_class(write_flowgraph(tmp_path / "link.grc", blocks, wires))()
+    assert options in calls
 
 
 def test_the_mode_variable(tmp_path, load_class):

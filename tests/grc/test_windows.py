@@ -49,6 +49,7 @@ demo.main(opened)
         ("modem_channel_demo", 1),
         ("adaptive_demo", 1),
         ("measurement_demo", 0),
+        ("link_demo", 0),
     ],
 )
 def test_a_demo_shows_all_its_widgets_on_a_laptop(name, constellations, compile_grc):

@@ -16,6 +16,9 @@ constexpr double kDefaultRolloff = 0.2;
 /*! The RMS amplitude of the transmitted samples. I or Q reach 1 at seven standard deviations. */
 constexpr double kDefaultLevel = 0.2;
 constexpr int kDefaultModemIterations = 100;
+// What the recommended mode keeps above its threshold, and what a step up needs on top of that.
+constexpr double kDefaultMarginDb = 0.5;
+constexpr double kDefaultHysteresisDb = 0.3;
 constexpr size_t kMaxPacketBytes = size_t{1} << 20;
 
 /*! The SHA-256 of all bytes of a stream. */
@@ -26,6 +29,9 @@ SSBMD_API int air_frame_symbols(const Mode& mode);
 
 /*! The bytes of a stream that a radio frame holds. \throws std::invalid_argument if under 3 */
 SSBMD_API int air_frame_bytes(const Mode& mode);
+
+/*! The largest PDU that one radio frame holds. */
+SSBMD_API int air_pdu_bytes(const Mode& mode);
 
 /*! The mode's number in the header: below 128 for a preset, else 128 to 255. */
 SSBMD_API int air_number(const Mode& mode);

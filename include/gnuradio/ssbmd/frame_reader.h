@@ -24,6 +24,8 @@ struct ReceivedFrame {
     std::vector<uint8_t> bits;                //!< the decoder's Mode::data_bits(), also if wrong
     std::vector<std::complex<float>> symbols; //!< the equalised data symbols
     std::vector<float> noise_variances;       //!< one for I and one for Q of each, or none
+    std::string advice;                       //!< the recommended preset; empty before there is one
+    std::vector<std::vector<uint8_t>> pdus;   //!< those that end in this frame
 };
 
 /*! \brief The receiver of modem_rx, on arrays. One thread at a time calls its methods. */
@@ -31,7 +33,8 @@ class SSBMD_API FrameReader {
 public:
     /*! The arguments are those of modem_rx. */
     explicit FrameReader(double sps = 2, double rolloff = kDefaultRolloff, double offset = 0,
-                         const std::vector<Mode>& modes = {}, int threads = 1);
+                         const std::vector<Mode>& modes = {}, int threads = 1,
+                         double margin_db = kDefaultMarginDb);
     ~FrameReader();
 
     /*! The frames that these samples complete. */

@@ -44,8 +44,9 @@ public:
     static sptr make(double sps = 2, double rolloff = kDefaultRolloff,
                      const std::vector<Mode>& modes = {},
                      int max_iterations = kDefaultModemIterations, int threads = 1,
-                     bool give_up = true, double margin_db = 0.5, double hysteresis_db = 0.3,
-                     double offset = 0, double sample_rate = 0);
+                     bool give_up = true, double margin_db = kDefaultMarginDb,
+                     double hysteresis_db = kDefaultHysteresisDb, double offset = 0,
+                     double sample_rate = 0);
 
     /*! A dictionary; docs/modem.md lists its keys. */
     virtual pmt::pmt_t statistics() const = 0;

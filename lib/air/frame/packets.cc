@@ -22,6 +22,8 @@ size_t room_in(size_t capacity, int frames) {
 
 } // namespace
 
+int air_pdu_bytes(const Mode& mode) { return static_cast<int>(room_in(air_frame_bytes(mode), 1)); }
+
 void PacketSegmenter::push(const uint8_t* packet, size_t count, double time) {
     bytes_.push(packet, count);
     *packets_.extend(1) = {count, time};

@@ -19,6 +19,7 @@ void bind_modulation(py::module_& module);
 void bind_codec(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_modem(py::module_& module);
+void bind_array_modem(py::module_& module);
 void bind_peaks(py::module_& module);
 void bind_measurement(py::module_& module);
 

@@ -49,6 +49,9 @@ void bind_modem(py::module_& module) {
         "air_frame_bytes", [](const AnyMode& mode) { return air_frame_bytes(mode); }, "mode"_a,
         "The bytes of a stream that a radio frame holds.");
     module.def(
+        "air_pdu_bytes", [](const AnyMode& mode) { return air_pdu_bytes(mode); }, "mode"_a,
+        "The largest PDU that one radio frame holds.");
+    module.def(
         "air_number", [](const AnyMode& mode) { return air_number(mode); }, "mode"_a,
         "The mode's number in the radio header.");
 

@@ -26,6 +26,7 @@ PYBIND11_MODULE(ssbmd_python, module) {
     bind_codec(module);
     bind_blocks(module);
     bind_modem(module);
+    bind_array_modem(module);
     bind_peaks(module);
     bind_measurement(module);
 }

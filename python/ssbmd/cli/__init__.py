@@ -18,6 +18,7 @@ _SUBCOMMANDS = (
     "tx",
     "rx",
     "measure",
+    "link",
     "modes",
     "design",
     "rates",

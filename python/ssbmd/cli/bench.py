@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from ..design import predicted_threshold_db
-from ..diagnostics.benchmarks import Benchmarks, edge_costs, medians
+from ..diagnostics.benchmarks import Benchmarks, edge_costs, link_layer, medians
 from ..ssbmd_python import Mode, air_frame_symbols, instruction_set
 from ..support.machine import cores
 from . import common
@@ -48,6 +48,8 @@ def _print(result: dict[str, Any]) -> None:
     click.echo(
         f"\nThe receiver flowgraph is {result['receiver_speedup']:.2f} times as fast as "
         "Codec.decode on one core.\n"
+        f"The link layer alone, both ends on one core, moves {result['link_mbit_per_s']:.0f} "
+        "Mbit/s of 1500-byte packets.\n"
         "At 2 samples a symbol, this machine sustains "
         f"{result['sustained_msample_per_s']:.0f} Msample/s."
     )
@@ -86,6 +88,7 @@ def command(mode: Mode, snr: float | None, threads: int, quick: bool, as_json: b
         "receiver_speedup": speedup,
         "modem": modem,
         "sustained_msample_per_s": min(figures["msample_per_s"] for figures in modem.values()),
+        "link_mbit_per_s": 1e-6 / medians({"link": link_layer(frames)}, rounds)["link"],
         "ns_per_edge": {name: 1e9 * cost for name, cost in edge_costs(3 * rounds).items()},
     }
     if as_json:

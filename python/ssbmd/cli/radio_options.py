@@ -27,7 +27,7 @@ _MAX_PPM = 1000
 _DEVICE_OPTIONS = ("gain", "antenna", "ppm", "bandwidth")
 
 
-class _Hertz(click.ParamType):
+class Hertz(click.ParamType):
     name = "HZ"
 
     def __init__(self, signed: bool = False) -> None:
@@ -48,7 +48,7 @@ class _Hertz(click.ParamType):
         return number
 
 
-def _finite(_context: click.Context, _parameter: click.Parameter, value: float | None) -> Any:
+def finite(_context: click.Context, _parameter: click.Parameter, value: float | None) -> Any:
     if value is not None and not math.isfinite(value):
         raise click.BadParameter(f"{value} is not a finite number")
     return value
@@ -66,13 +66,13 @@ def radio_options(function: Function) -> Function:
         click.option(
             "--sps",
             type=click.FloatRange(MIN_SPS, MAX_SPS),
-            callback=_finite,
+            callback=finite,
             help="Samples per symbol.  [default: 2, or by the rates]",
         ),
         click.option(
             "--rolloff",
             type=click.FloatRange(0.05, 1),
-            callback=_finite,
+            callback=finite,
             help="The pulse's roll-off.  [default: 0.2]",
         ),
         click.option(
@@ -88,36 +88,36 @@ def radio_options(function: Function) -> Function:
             metavar="ARGS",
             help="A SoapySDR device in place of a recording, like driver=hackrf.",
         ),
-        click.option("--frequency", type=_Hertz(), help="The signal's carrier; a device needs it."),
+        click.option("--frequency", type=Hertz(), help="The signal's carrier; a device needs it."),
         click.option(
             "--sample-rate",
-            type=_Hertz(),
+            type=Hertz(),
             help="Samples a second.  [default: on a device, one that suits it]",
         ),
         click.option(
             "--symbol-rate",
-            type=_Hertz(),
+            type=Hertz(),
             help="Symbols a second.  [default: the sample rate over --sps; on a device, else 1M]",
         ),
         click.option(
             "--offset",
-            type=_Hertz(signed=True),
+            type=Hertz(signed=True),
             help="The carrier less the centre of the radio or recording.",
         ),
         click.option(
             "--ppm",
             type=click.FloatRange(-_MAX_PPM, _MAX_PPM),
-            callback=_finite,
+            callback=finite,
             help="By how much the device's oscillator is fast; corrects carrier and clock.",
         ),
         click.option(
-            "--bandwidth", type=_Hertz(), help="The device's filter.  [default: to fit the signal]"
+            "--bandwidth", type=Hertz(), help="The device's filter.  [default: to fit the signal]"
         ),
         click.option(
             "--gain",
             type=float,
             metavar="DB",
-            callback=_finite,
+            callback=finite,
             help="The device's gain.  [default: the driver's to send, a medium one to receive]",
         ),
         click.option("--antenna", help="The device's port.  [default: the driver's]"),

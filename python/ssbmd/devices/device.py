@@ -171,6 +171,10 @@ class Channel:
     def set_antenna(self, name: str) -> None:
         self._set("setAntenna", name.encode())
 
+    def is_full_duplex(self) -> bool:
+        """A driver that does not say is taken to be, as SoapySDR does."""
+        return self._ask("getFullDuplex") is not False
+
     def has_agc(self) -> bool:
         return bool(self._ask("hasGainMode"))
 

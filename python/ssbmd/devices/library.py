@@ -54,6 +54,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "listAntennas": (ctypes.POINTER(c_char_p), *_CHANNEL, c_void_p),
     "setAntenna": (c_int, *_CHANNEL, c_char_p),
     "getAntenna": (c_void_p, *_CHANNEL),
+    "getFullDuplex": (c_bool, *_CHANNEL),
     "hasGainMode": (c_bool, *_CHANNEL),
     "setGainMode": (c_int, *_CHANNEL, c_bool),
     "getGainMode": (c_bool, *_CHANNEL),

@@ -11,6 +11,7 @@ from typing import Any
 from ..flowgraphs.running import GuardedBlock
 from .blocks import RadioSink, RadioSource
 from .device import Channel, opened
+from .errors import DeviceError
 from .streams import Reader, Stream, Writer
 from .tuning import Request, Tuning, tune
 
@@ -46,6 +47,13 @@ class Radio(Request):
             else:
                 with contextlib.closing(Reader(channel, tuning.sample_rate)) as reader:
                     yield TunedRadio(**vars(tuning), block=RadioSource(reader), stream=reader)
+
+    def require_full_duplex(self) -> None:
+        with opened(self.arguments) as device:
+            if not all(Channel(device, transmit).is_full_duplex() for transmit in (True, False)):
+                raise DeviceError(
+                    f"the device '{self.arguments}' is half duplex, and deaf while it sends"
+                )
 
     def apply(self, transmit: bool) -> Tuning:
         """Tunes the device of a gr-soapy block that was made with the same arguments."""

@@ -182,6 +182,21 @@ class Writer(Stream):
         self._start()
         return self._offer(np.array(samples, np.complex64))
 
+    def wait_until_taken(self) -> bool:
+        """Until the driver has all that was written. False if a tenth of a second was too short."""
+        with self._chunks.all_tasks_done:
+            taken = self._chunks.all_tasks_done.wait_for(
+                lambda: not self._chunks.unfinished_tasks, POLL_SECONDS
+            )
+        if not taken:
+            self._watch()
+        return taken
+
+    @property
+    def empty_at(self) -> float:
+        """When the driver will have sent all that it has taken, on the monotonic clock."""
+        return self._backlog.empty_at
+
     def drain(self) -> None:
         """Returns when all that was written has left the antenna, and ends the stream."""
         if self._thread.ident is None:
@@ -210,6 +225,7 @@ class Writer(Stream):
                 self._flush()
                 return
             self._send(chunk)
+            self._chunks.task_done()
 
     def _send(self, samples: Samples, flags: int = 0) -> None:
         while len(samples):

@@ -59,6 +59,12 @@ class Request:
     rolloff: float = DEFAULT_ROLLOFF
 
     @property
+    def wanted_symbol_rate(self) -> float:
+        return self.symbol_rate or (
+            self.sample_rate / band.MIN_SPS if self.sample_rate else DEFAULT_SYMBOL_RATE
+        )
+
+    @property
     def arguments(self) -> str:
         named = "=" in self.device.partition(",")[0]
         return self.device if named else f"driver={self.device}"
@@ -85,9 +91,7 @@ class _Tuner:
         self._refusal = channel.device.refusal
         self._driver = channel.device.driver_key().lower()
         self._clock = 1 + request.ppm * 1e-6
-        self._symbol_rate = request.symbol_rate or (
-            request.sample_rate / band.MIN_SPS if request.sample_rate else DEFAULT_SYMBOL_RATE
-        )
+        self._symbol_rate = request.wanted_symbol_rate
         self._span = band.span(self._symbol_rate, request.rolloff, request.offset)
         self._unconfirmed: set[Setting] = set()
 

@@ -16,12 +16,14 @@ from numpy.typing import NDArray
 
 from .. import ssbmd_python as native
 from ..flowgraphs.transceiver import receiver, transmitter
+from ..network import Station
 
 Job = Callable[[], float]  # gives the seconds a frame of one run
 _ARRAY_FRAMES = 32
 _MAX_FILE_BYTES = 100_000_000
 _MODEM_MARGIN_DB = 1.0
 _PEAK_DB = 4.0
+_PACKET_BYTES, _PACKETS_A_FRAME = 1500, 4
 
 
 def medians(jobs: dict[str, Job], rounds: int) -> dict[str, float]:
@@ -175,6 +177,25 @@ class Benchmarks:
             "modem_rx_hopeless": listening(clean + 2 * noise),
             "modem_rx_noise": listening(noise),
         }
+
+
+def link_layer(frames: int) -> Job:
+    """Two stations with a key, and full frames of 1500-byte packets. It gives seconds a bit."""
+    packet, frame_seconds = bytes(_PACKET_BYTES), 0.006
+
+    def job() -> float:
+        near, far = (Station(address, key=bytes(32)) for address in (1, 2))
+        far.hear("pas-5.00", 35, "pas-5.00")
+        delivered, start = 0, time.perf_counter()
+        for frame in range(frames):
+            now = frame * frame_seconds
+            for _ in range(_PACKETS_A_FRAME):
+                near.send(packet, now)
+            delivered += len(far.receive(near.next_frame(now)[1], now))
+            near.receive(far.next_frame(now)[1], now)
+        return (time.perf_counter() - start) / (8 * _PACKET_BYTES * delivered)
+
+    return job
 
 
 def edge_costs(rounds: int) -> dict[str, float]:

@@ -1,0 +1,73 @@
+id: ssbmd_link
+label: SS-BMD Link
+category: '[SS-BMD]/Modem'
+
+parameters:
+-   id: address
+    label: Station (-1 for random)
+    dtype: int
+    default: '-1'
+-   id: peer
+    label: Peer (-1 for any)
+    dtype: int
+    default: '-1'
+    hide: ${ 'part' if peer < 0 else 'none' }
+-   id: key_file
+    label: Key File
+    dtype: file_open
+    default: ''
+-   id: family
+    label: Presets
+    dtype: enum
+    default: 'pas'
+    options: ['pas', 'pas-short', 'coset', 'coset-short', 'peak']
+    option_labels: ['pas-', 'pas-short- (less delay)', 'coset- (steady channel)',
+        'coset-short-', 'peak- (full power)']
+-   id: symbol_rate
+    label: Symbol Rate
+    dtype: real
+    default: '1e6'
+-   id: max_delay_ms
+    label: Max Delay (ms)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if max_delay_ms else 'part' }
+
+inputs:
+-   {domain: message, id: send, optional: true}
+-   {domain: message, id: rx_pdus}
+-   {domain: message, id: rx_stats}
+-   {domain: message, id: tx_stats}
+
+outputs:
+-   {domain: message, id: tx_pdus}
+-   {domain: message, id: tx_mode}
+-   {domain: message, id: received, optional: true}
+-   {domain: message, id: stats, optional: true}
+
+asserts:
+-   ${ -1 <= address <= 65534 }
+-   ${ -1 <= peer <= 65534 }
+-   ${ 1 <= symbol_rate <= 1e9 }
+-   ${ max_delay_ms >= 0 }
+
+templates:
+    imports: from gnuradio import ssbmd
+    make: |-
+        ssbmd.link(address=None if ${address} < 0 else ${address}, peer=None if ${peer} < 0 else ${peer},
+            key_file=${key_file}, family="${family}", symbol_rate=${symbol_rate}, max_delay_ms=${max_delay_ms})
+
+documentation: |-
+    One end of a two-way link. PDUs to send come out of the other end's received, whole and in
+    order, at the best rate that the channel allows. Under overload it drops some, to keep its queue
+    short.
+
+    Connect tx_pdus and tx_mode to an SS-BMD Modem TX that takes PDUs and sends idle frames, and
+    that block's stats to tx_stats. Connect an SS-BMD Modem RX's pdus and stats to rx_pdus and
+    rx_stats.
+
+    Key File: the same at both ends. Without one, anyone on the frequency can inject packets.
+
+    Max Delay: for how long a packet is sent again; 0 for 1 s, or 30 frames.
+
+file_format: 1

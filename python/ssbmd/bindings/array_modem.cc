@@ -1,0 +1,118 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+
+#include <gnuradio/ssbmd/frame_reader.h>
+#include <gnuradio/ssbmd/frame_writer.h>
+
+namespace gr::ssbmd::bindings {
+namespace {
+
+std::vector<ReceivedFrame> read_frames(Shared<FrameReader>& reader, const Array<Complex>& samples) {
+    std::vector<ReceivedFrame> frames;
+    reader.for_each_frame(1, [&, data = samples.data(), size = samples.size()](py::ssize_t) {
+        frames = reader.kernel.read(data, size);
+    });
+    return frames;
+}
+
+std::vector<ReceivedFrame> last_frames(Shared<FrameReader>& reader) {
+    std::vector<ReceivedFrame> frames;
+    reader.for_each_frame(1, [&](py::ssize_t) { frames = reader.kernel.finish(); });
+    return frames;
+}
+
+template <auto kField>
+auto array_of(const ReceivedFrame& frame) {
+    return to_array(frame.*kField);
+}
+
+py::list pdus_of(const ReceivedFrame& frame) {
+    py::list pdus;
+    for (const std::vector<uint8_t>& pdu : frame.pdus)
+        pdus.append(py::bytes(reinterpret_cast<const char*>(pdu.data()), pdu.size()));
+    return pdus;
+}
+
+Array<Complex> write_frames(Shared<FrameWriter>& writer, const AnyMode& mode,
+                            const py::bytes& pdu) {
+    const std::string bytes = pdu;
+    std::vector<Complex> samples;
+    writer.for_each_frame(1, [&](py::ssize_t) {
+        samples =
+            writer.kernel.write(mode, reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
+    });
+    return to_array(samples);
+}
+
+Array<Complex> end_burst(Shared<FrameWriter>& writer) {
+    std::vector<Complex> samples;
+    writer.for_each_frame(1, [&](py::ssize_t) { samples = writer.kernel.finish(); });
+    return to_array(samples);
+}
+
+} // namespace
+
+void bind_array_modem(py::module_& module) {
+    py::class_<Shared<FrameWriter>>(module, "FrameWriter",
+                                    "The transmitter of modem_tx for PDUs, on arrays.")
+        .def(py::init<double, double, double, double, int, bool>(), "sps"_a = 2,
+             "rolloff"_a = kDefaultRolloff, "offset"_a = 0.0, "level"_a = kDefaultLevel,
+             "stream_id"_a = 0, "level_is_peak"_a = false, "The arguments are those of modem_tx.")
+        .def("write", &write_frames, "mode"_a, "pdu"_a,
+             "The samples of the frames that the PDU needs. Their last symbols come with the next "
+             "call.")
+        .def("finish", &end_burst, "The end of a burst.");
+
+    using Frame = ReceivedFrame;
+    py::class_<Frame>(module, "ReceivedFrame", "A frame that a FrameReader has found, good or not.")
+        .def_readonly("mode", &Frame::mode, "The Mode.")
+        .def_readonly("sequence", &Frame::sequence, "Its sequence number.")
+        .def_readonly("ok", &Frame::ok, "Whether it passed its CRC.")
+        .def_readonly("truncated", &Frame::truncated, "Whether the input ended within it.")
+        .def_readonly("header_lost", &Frame::header_lost,
+                      "Whether mode and sequence were only guessed from the frame before.")
+        .def_readonly("inverted", &Frame::inverted, "Whether its spectrum was mirrored.")
+        .def_readonly("sample", &Frame::sample, "Where it starts.")
+        .def_readonly("snr_db", &Frame::snr_db, "Es/N0 after the equaliser.")
+        .def_readonly("level_db", &Frame::level_db, "The power at the input.")
+        .def_readonly("frequency_offset", &Frame::frequency_offset,
+                      "The carrier less the reader's offset, as a share of the symbol rate.")
+        .def_readonly("clock_offset_ppm", &Frame::clock_offset_ppm, "The transmitter's clock.")
+        .def_readonly("limit", &Frame::limit, "What most likely holds the SNR down.")
+        .def_readonly("advice", &Frame::advice,
+                      "The recommended preset; empty before there is one.")
+        .def_property_readonly("pdus", &pdus_of, "The PDUs that end in this frame.")
+        .def_property_readonly("bits", &array_of<&Frame::bits>,
+                               "The decoder's bits, also if wrong.")
+        .def_property_readonly("symbols", &array_of<&Frame::symbols>, "The equalised data symbols.")
+        .def_property_readonly("noise_variances", &array_of<&Frame::noise_variances>,
+                               "One for I and one for Q of each symbol; empty if all are alike.");
+
+    py::class_<Shared<FrameReader>>(module, "FrameReader", "The receiver of modem_rx, on arrays.")
+        .def(py::init([](double sps, double rolloff, double offset, const py::object& modes,
+                         int threads, double margin_db) {
+                 return std::make_unique<Shared<FrameReader>>(sps, rolloff, offset, as_modes(modes),
+                                                              threads, margin_db);
+             }),
+             "sps"_a = 2, "rolloff"_a = kDefaultRolloff, "offset"_a = 0.0, "modes"_a = py::tuple(),
+             "threads"_a = 1, "margin_db"_a = kDefaultMarginDb,
+             "The arguments are those of modem_rx.")
+        .def("read", &read_frames, "samples"_a, "The frames that these samples complete.")
+        .def("finish", &last_frames, "The frames that are left at the end of the input.")
+        .def_property_readonly(
+            "unknown_frames",
+            [](const Shared<FrameReader>& reader) { return reader.kernel.unknown_frames(); },
+            "The headers so far that named an unknown version or mode.");
+
+    module.def(
+        "match_pulses",
+        [](const Array<Complex>& samples, double sps, double rolloff, double start, double step,
+           int count) {
+            return to_array(
+                match_pulses(samples.data(), samples.size(), sps, rolloff, start, step, count));
+        },
+        "samples"_a, "sps"_a, "rolloff"_a, "start"_a, "step"_a, "count"_a,
+        "The matched filter's output at the times start + i * step, in samples.");
+}
+
+} // namespace gr::ssbmd::bindings
