@@ -222,7 +222,7 @@ def receive(
             _listen(source, analyser, timeout)
         except DeviceError as error:  # what has come still makes a report
             fault = error
-    fault = fault or (source.reader and source.reader.damage)
+    fault = fault or (source.reader.damage if source.reader else None)
     with analyser.measurement as measurement:
         if not measurement.heard:
             if fault:

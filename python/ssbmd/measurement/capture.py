@@ -87,7 +87,8 @@ class Capture:
             self.trouble = f"the temporary folder takes no more frames: {error.strerror}"
             return
         copied: dict[str, Any] = {f.name: getattr(frame, f.name, None) for f in fields(KeptFrame)}
-        self.frames.append(KeptFrame(**copied | {"position": self._bytes, "size": size}))
+        copied.update(position=self._bytes, size=size)
+        self.frames.append(KeptFrame(**copied))
         self._counts[frame.mode] += 1
         self._bytes += size
 

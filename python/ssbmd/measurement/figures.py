@@ -105,7 +105,7 @@ def draw_phase_noise(axes: Axes, report: Report) -> None:
 
 def draw_amplifier(axes: Axes, report: Report) -> None:
     drive_db = np.linspace(-12, 6.5, 60)
-    gain = np.polynomial.polynomial.polyval(10 ** (drive_db / 10), _mean(report, "curve"))
+    gain = np.polyval(_mean(report, "curve")[::-1], 10 ** (drive_db / 10))
     gain /= gain[0]
     axes.plot(drive_db, drive_db + _db(np.abs(gain) ** 2), label="amplitude (dB)")
     axes.plot(drive_db, drive_db, "k:", label="linear")

@@ -90,10 +90,11 @@ def _strongest_tone(errors: Complexes) -> float | None:
     return float((best.x / len(spectrum) + 0.5) % 1 - 0.5)
 
 
-def phase_trend(gain: Complexes, weights: Reals) -> np.polynomial.Legendre:
-    """The parabola through the gain's phase, over times from -1 to 1."""
+def phase_trend(gain: Complexes, weights: Reals) -> tuple[Reals, float]:
+    """The parabola through the gain's phase, and the RMS value of its bow, with a sign."""
     time = np.linspace(-1, 1, len(gain))
-    return np.polynomial.Legendre.fit(time, np.unwrap(np.angle(gain)), 2, w=weights * np.abs(gain))
+    terms = np.polyfit(time, np.unwrap(np.angle(gain)), 2, w=weights * np.abs(gain))
+    return np.polyval(terms, time), float(terms[0] * np.std(time**2))
 
 
 class _Branch:
@@ -133,7 +134,7 @@ def _take_apart(halves: Complexes, sent: Complexes) -> Sounding:
         rounds_left -= 1
         # A drifting carrier is taken off first, or it would turn within the window.
         gain = carrier * _gain(on_time.without_tones * carrier.conj(), on_time.expected, weights)
-        carrier = np.exp(1j * phase_trend(gain, weights).linspace(len(sent))[1])
+        carrier = np.exp(1j * phase_trend(gain, weights)[0])
         for branch in branches:
             branch.fit_echoes(gain, weights)
         local = ndimage.uniform_filter1d(np.abs(on_time.errors(gain)) ** 2, _BURST_WINDOW)

@@ -111,8 +111,8 @@ def _look(
     noise = float(np.median(np.abs(errors) ** 2)) / math.log(2)
 
     size, phase = np.abs(gain), np.unwrap(np.angle(gain))
-    trend = phase_trend(gain, weights)
-    phase -= trend.linspace(len(gain))[1]
+    trend, bow = phase_trend(gain, weights)
+    phase -= trend
     fast = phase - ndimage.uniform_filter1d(phase, _TRACKED_SYMBOLS)
     changes = [(v[_CHANGE_SYMBOLS:] - v[:-_CHANGE_SYMBOLS]) ** 2 for v in (np.log(size), phase)]
     own = GAIN_NOISE * noise / 2  # what the noise alone does to the size, and to the phase
@@ -139,7 +139,7 @@ def _look(
         usual_gain_change=float(np.median(changes[0])) - own,
         phase_change=float(changes[1].mean()) - 2 * own,
         fast_phase_variance=float(np.mean(fast[calm] ** 2)) - own,
-        bow=trend.coef[2] / math.sqrt(5),
+        bow=bow,
         spectrum=_density(measurement.capture.samples(frame), SPECTRUM_POINTS),
         noise_spectrum=_density(errors * calm, _NOISE_POINTS),
         response=np.abs(fft.fft(found.taps, _RESPONSE_POINTS) / 2) ** 2
