@@ -9,7 +9,7 @@ namespace gr::ssbmd {
 namespace {
 
 /*! More than the longest frame, with its margin and a scan. */
-constexpr int kFlushSymbols = 36000;
+constexpr int kFlushSymbols = 41000;
 
 int job_count(int threads) {
     return in_range("threads", threads, 1, kMaxThreads) == 1 ? 1 : 3 * threads;

@@ -3,7 +3,7 @@
 
 #include "air/air_receiver.h"
 #include "air/frame/packets.h"
-#include "air/single_carrier/single_carrier.h"
+#include "air/waveforms.h"
 #include "support/decibel.h"
 #include "support/require.h"
 
@@ -15,6 +15,7 @@ constexpr size_t kChunk = 8192;
 ReceivedFrame described(const Reception& reception) {
     const ChannelEstimate& channel = reception.demodulated.channel;
     return {*reception.mode,
+            reception.acquisition.waveform,
             reception.acquisition.header.sequence,
             reception.outcome == Reception::Outcome::good,
             reception.outcome == Reception::Outcome::truncated,
@@ -57,8 +58,8 @@ struct FrameReader::Parts {
 };
 
 FrameReader::FrameReader(double sps, double rolloff, double offset, const std::vector<Mode>& modes,
-                         int threads, double margin_db)
-    : parts_(new Parts{{make_single_carrier, Pulse(sps, rolloff), offset, modes,
+                         int threads, double margin_db, Waveform waveform)
+    : parts_(new Parts{{maker_of(waveform), Pulse(sps, rolloff), offset, modes,
                         CodecSettings{kDefaultModemIterations, 0, true}, threads},
                        {margin_db, kDefaultHysteresisDb}}) {}
 

@@ -42,7 +42,7 @@ void FrameReceiver::receive(const FrameSamples& frame, Reception& reception) {
         codec.decoded_symbols(as_floats(sent_.data()));
         demodulator_->assess(sent_, demodulated);
     }
-    reception.snr_db = demodulated.channel.snr.effective_db(symbol_entropy(mode));
+    reception.snr_db = effective_snr_db(mode, demodulated.channel.snr);
 }
 
 bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& status) {
@@ -57,7 +57,9 @@ bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& sta
         if (accept(status, reception))
             return true;
         // Distortion is looked for once in each kind of estimate: for the frame, and by symbol.
-        if (surplus_db(codec.mode(), in.channel.snr) < -kMostLearnableDb ||
+        // Under OFDM it is plain noise.
+        if (reception.acquisition.waveform == Waveform::ofdm ||
+            surplus_db(codec.mode(), in.channel.snr) < -kMostLearnableDb ||
             std::exchange(has_looked_[variances == nullptr ? 0 : 1], true))
             return false;
     }

@@ -13,7 +13,7 @@ constexpr int kOverlapSymbols = 2;
 } // namespace
 
 FrameSearch::FrameSearch(const AirWaveform& waveform, const Pulse& pulse, ModesByNumber modes)
-    : waveform_(waveform), geometry_(waveform.geometry()), pulse_(pulse), modes_(std::move(modes)),
+    : geometry_(waveform.geometry()), pulse_(pulse), modes_(std::move(modes)),
       finder_(waveform.make_finder()) {}
 
 int64_t FrameSearch::earliest_start() const {
@@ -46,7 +46,8 @@ bool FrameSearch::scan(const History& history, int64_t origin, int symbols) {
         const auto mode = modes_.find(acquisition.header.mode_number);
         if (acquisition.header.version == kAirVersion && mode != modes_.end()) {
             frame.mode = &mode->second;
-            frame.length = std::llround(pulse_.sps * waveform_.frame_symbols(mode->second));
+            frame.length =
+                std::llround(pulse_.sps * air_frame_symbols(mode->second, acquisition.waveform));
         }
         predict_up_to(frame.start());
         *found_.extend(1) = frame;

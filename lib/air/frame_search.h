@@ -41,7 +41,6 @@ private:
     void expect_after(const Found& frame);
     void predict_up_to(int64_t sample);
 
-    const AirWaveform& waveform_;
     AirWaveform::Geometry geometry_;
     Pulse pulse_;
     ModesByNumber modes_;

@@ -3,7 +3,7 @@
 
 #include "air/frame/outbox.h"
 #include "air/modulator.h"
-#include "air/single_carrier/single_carrier.h"
+#include "air/waveforms.h"
 #include "support/require.h"
 
 namespace gr::ssbmd {
@@ -20,10 +20,9 @@ struct FrameWriter::Parts {
 };
 
 FrameWriter::FrameWriter(double sps, double rolloff, double offset, double level, int stream_id,
-                         bool level_is_peak)
-    : parts_(new Parts{
-          {Mode(), make_single_carrier(Pulse(sps, rolloff), checked_offset(offset) * sps), level},
-          Outbox(in_range("stream_id", stream_id, 0, UINT16_MAX), false)}) {
+                         bool level_is_peak, Waveform waveform)
+    : parts_(new Parts{{Mode(), waveform_to_send(waveform, Pulse(sps, rolloff), offset), level},
+                       Outbox(in_range("stream_id", stream_id, 0, UINT16_MAX), false)}) {
     parts_->modulator.set_level_is_peak(level_is_peak);
 }
 

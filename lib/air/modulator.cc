@@ -98,7 +98,7 @@ size_t Modulator::read(Sample* out, size_t count) {
     const size_t overlapping = std::min(overlap_.size(), shaped - earlier);
     std::transform(overlap_.data(), overlap_.data() + overlapping, out + earlier, out + earlier,
                    std::plus<>());
-    clip_samples(out + earlier, overlapping, FLT_MAX, limit_);
+    limit_parts(out + earlier, overlapping, limit_);
     overlap_.drop(overlapping);
     const size_t zeros = std::min(padding_, count - shaped);
     std::fill_n(out + shaped, zeros, 0);

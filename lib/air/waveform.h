@@ -20,6 +20,7 @@ struct Acquisition {
     double start = 0; //!< the time of the first symbol, in samples
     /*! No header was found: all this is carried over from the frame before. */
     bool predicted = false;
+    Waveform waveform = Waveform::single_carrier;
 };
 
 /*! A predicted start is at most this far from the true one. */
@@ -107,7 +108,7 @@ public:
         std::function<std::unique_ptr<FrameShaper>()> make_shaper;
         int sps;
         double bandwidth; //!< in symbol rates
-        /*! Of energy 1, over time in symbols; empty if the receiver uses all of the band. */
+        /*! Of energy 1, over time in symbols. */
         std::function<double(double)> receive_filter;
         double samples_per_output;
         double output_centre; //!< in cycles an output sample
@@ -115,7 +116,6 @@ public:
 
     virtual ~AirWaveform() = default;
     virtual Geometry geometry() const = 0;
-    virtual int frame_symbols(const Mode& mode) const = 0;
     virtual std::unique_ptr<FrameFinder> make_finder() const = 0;
     virtual std::unique_ptr<Demodulator> make_demodulator() const = 0;
     virtual std::unique_ptr<FrameShaper> make_shaper() const = 0;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "air/reception.h"
+#include "air/waveforms.h"
 #include "blocks/ports.h"
 #include "support/decibel.h"
 
@@ -52,6 +53,7 @@ public:
             .set("version", int{header.version})
             .set("mode_number", int{header.mode_number});
         describe_signal(reception, entries);
+        entries.set("waveform", std::string(name_of(reception.acquisition.waveform)));
         entries.set("header_lost", reception.acquisition.predicted);
         entries.set("inverted", reception.acquisition.carrier.inverted);
         if (advice != nullptr)

@@ -6,7 +6,7 @@
 #include "air/common/mode_advisor.h"
 #include "air/frame/packets.h"
 #include "air/frame/stream_tracker.h"
-#include "air/single_carrier/single_carrier.h"
+#include "air/waveforms.h"
 #include "blocks/link_statistics.h"
 #include "blocks/sample_clock.h"
 
@@ -150,9 +150,9 @@ private:
     void deliver_payload(const Reception& reception, bool to_stream) {
         const Payload& payload = reception.payload;
         const Header& header = reception.acquisition.header;
-        const bool unbroken =
-            tracker_.take(header, payload, static_cast<double>(reception.first_sample),
-                          sps_ * air_frame_symbols(*reception.mode));
+        const bool unbroken = tracker_.take(
+            header, payload, static_cast<double>(reception.first_sample),
+            sps_ * air_frame_symbols(*reception.mode, reception.acquisition.waveform));
         Dictionary about;
         about.set("stream_id", int{payload.stream_id});
         if (payload.kind == Payload::Kind::packets) {
@@ -228,11 +228,11 @@ private:
 
 modem_rx::sptr modem_rx::make(double sps, double rolloff, const std::vector<Mode>& modes,
                               int max_iterations, int threads, bool give_up, double margin_db,
-                              double hysteresis_db, double offset, double sample_rate) {
+                              double hysteresis_db, double offset, double sample_rate,
+                              Waveform waveform) {
     const auto make_receiver = [=] {
-        return std::make_unique<AirReceiver>(make_single_carrier, Pulse(sps, rolloff), offset,
-                                             modes, CodecSettings{max_iterations, 0, give_up},
-                                             threads);
+        return std::make_unique<AirReceiver>(maker_of(waveform), Pulse(sps, rolloff), offset, modes,
+                                             CodecSettings{max_iterations, 0, give_up}, threads);
     };
     return gnuradio::make_block_sptr<ModemRxBlock>(
         make_receiver, sps, ModeAdvisor(margin_db, hysteresis_db), SampleClock(sample_rate));

@@ -4,7 +4,7 @@
 
 #include "air/frame/outbox.h"
 #include "air/modulator.h"
-#include "air/single_carrier/single_carrier.h"
+#include "air/waveforms.h"
 #include "blocks/ports.h"
 #include "support/require.h"
 
@@ -17,8 +17,8 @@ namespace {
 constexpr int kMaxBurstFrames = 16;
 /*! A burst ends before it has more samples, unless one frame has. */
 constexpr int kMaxBurstSamples = 1 << 22;
-/*! Of 2-ASK and a 64800-bit code, with the tail. */
-constexpr int kLongestFrameSymbols = 33600;
+/*! Of 2-ASK and a 64800-bit code, under OFDM and with the tail. */
+constexpr int kLongestFrameSymbols = 37900;
 constexpr size_t kStreamBytes = size_t{kMaxBurstFrames + 1} * kMaxFrameBytes;
 constexpr long kRoomyBuffer = 1 << 16;
 constexpr long kDefaultBuffer = 8192; // GNU Radio's, for complex samples
@@ -35,6 +35,7 @@ struct Schedule {
     double timeout;   // seconds
     double max_delay; // seconds; infinite for none
     int padding;
+    Waveform waveform;
 };
 
 class ModemTxBlock final : public modem_tx {
@@ -237,11 +238,11 @@ private:
         const gr::thread::scoped_lock lock(*buffer->mutex());
         const auto unread =
             static_cast<int64_t>(buffer->nitems_written() - buffer->reader(0)->nitems_read());
-        return unread > pulse_.samples(air_frame_symbols(modulator_.mode()));
+        return unread > pulse_.samples(air_frame_symbols(modulator_.mode(), schedule_.waveform));
     }
 
     int burst_frames() const {
-        const int frame = pulse_.samples(air_frame_symbols(modulator_.mode()));
+        const int frame = pulse_.samples(air_frame_symbols(modulator_.mode(), schedule_.waveform));
         return std::clamp(kMaxBurstSamples / frame, 1, kMaxBurstFrames);
     }
 
@@ -357,19 +358,21 @@ modem_tx::sptr modem_tx::make(const Mode& mode, double sps, double rolloff, doub
                               Transmission transmission, double timeout_ms, int padding,
                               int stream_id, double offset, double max_delay_ms,
                               const std::vector<Mode>& modes, bool digest,
-                              std::optional<double> peak_db, bool level_is_peak) {
+                              std::optional<double> peak_db, bool level_is_peak,
+                              Waveform waveform) {
     const Pulse pulse(sps, rolloff);
     const double max_delay =
         in_range("max_delay_ms", max_delay_ms, 0.0, 1e9) > 0 ? max_delay_ms / 1e3 : HUGE_VAL;
     // A PDU must not expire while it only waits for company.
     const double timeout =
         std::min(in_range("timeout_ms", timeout_ms, 0.0, 1e9) / 1e3, max_delay / 2);
-    Modulator modulator(mode, make_single_carrier(pulse, checked_offset(offset) * sps), level);
+    Modulator modulator(mode, waveform_to_send(waveform, pulse, offset), level);
     modulator.set_peak_db(peak_db);
     modulator.set_level_is_peak(level_is_peak);
     return gnuradio::make_block_sptr<ModemTxBlock>(
         std::move(modulator), pulse,
-        Schedule{transmission, timeout, max_delay, in_range("padding", padding, 0, 1 << 24)},
+        Schedule{transmission, timeout, max_delay, in_range("padding", padding, 0, 1 << 24),
+                 waveform},
         Outbox(in_range("stream_id", stream_id, 0, UINT16_MAX), digest), modes);
 }
 

@@ -11,6 +11,13 @@
 
 namespace gr::ssbmd {
 
+enum class Waveform {
+    single_carrier,
+    ofdm, //!< for channels with echoes; its subcarriers span the symbol rate
+    any,  //!< for a receiver: whichever comes
+};
+
+/*! Of each waveform's format. */
 constexpr int kAirVersion = 1;
 constexpr double kDefaultRolloff = 0.2;
 /*! The RMS amplitude of the transmitted samples. I or Q reach 1 at seven standard deviations. */
@@ -24,8 +31,8 @@ constexpr size_t kMaxPacketBytes = size_t{1} << 20;
 /*! The SHA-256 of all bytes of a stream. */
 using Digest = std::array<uint8_t, 32>;
 
-/*! The complex symbols of a radio frame, with preamble, header and pilots. */
-SSBMD_API int air_frame_symbols(const Mode& mode);
+/*! The symbol periods of a radio frame, with all overhead. \throws for Waveform::any */
+SSBMD_API int air_frame_symbols(const Mode& mode, Waveform waveform = Waveform::single_carrier);
 
 /*! The bytes of a stream that a radio frame holds. \throws std::invalid_argument if under 3 */
 SSBMD_API int air_frame_bytes(const Mode& mode);

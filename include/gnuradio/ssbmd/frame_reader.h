@@ -10,6 +10,7 @@ namespace gr::ssbmd {
 /*! A frame of a known mode, good or not. The fields are those of modem_rx's statistics. */
 struct ReceivedFrame {
     Mode mode;
+    Waveform waveform = Waveform::single_carrier;
     int sequence = 0;
     bool ok = false;
     bool truncated = false;
@@ -34,7 +35,8 @@ public:
     /*! The arguments are those of modem_rx. */
     explicit FrameReader(double sps = 2, double rolloff = kDefaultRolloff, double offset = 0,
                          const std::vector<Mode>& modes = {}, int threads = 1,
-                         double margin_db = kDefaultMarginDb);
+                         double margin_db = kDefaultMarginDb,
+                         Waveform waveform = Waveform::single_carrier);
     ~FrameReader();
 
     /*! The frames that these samples complete. */

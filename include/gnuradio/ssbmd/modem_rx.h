@@ -40,13 +40,14 @@ public:
      * \param hysteresis_db what a step up needs on top of that
      * \param offset the signal's centre in cycles a sample, -0.5 to 0.5
      * \param sample_rate in Hz, for `rx_time` behind a source without the tag `rx_rate`
+     * \param waveform as at the transmitter; Waveform::any searches for both
      */
     static sptr make(double sps = 2, double rolloff = kDefaultRolloff,
                      const std::vector<Mode>& modes = {},
                      int max_iterations = kDefaultModemIterations, int threads = 1,
                      bool give_up = true, double margin_db = kDefaultMarginDb,
                      double hysteresis_db = kDefaultHysteresisDb, double offset = 0,
-                     double sample_rate = 0);
+                     double sample_rate = 0, Waveform waveform = Waveform::single_carrier);
 
     /*! A dictionary; docs/modem.md lists its keys. */
     virtual pmt::pmt_t statistics() const = 0;

@@ -46,13 +46,15 @@ public:
      *        mode's own peak holds, if it has one
      * \param level_is_peak take \p level as the peak amplitude: 1 uses the full scale. Frames that
      *        are held to no peak then have an RMS amplitude of a quarter of it.
+     * \param waveform single_carrier, or ofdm, to which \p rolloff does not apply
      */
     static sptr make(const Mode& mode = {}, double sps = 2, double rolloff = kDefaultRolloff,
                      double level = kDefaultLevel,
                      Transmission transmission = Transmission::gapless, double timeout_ms = 100,
                      int padding = 0, int stream_id = 0, double offset = 0, double max_delay_ms = 0,
                      const std::vector<Mode>& modes = {}, bool digest = false,
-                     std::optional<double> peak_db = {}, bool level_is_peak = false);
+                     std::optional<double> peak_db = {}, bool level_is_peak = false,
+                     Waveform waveform = Waveform::single_carrier);
 
     /*! From the next frame on. */
     virtual void set_mode(const Mode& mode) = 0;

@@ -30,6 +30,7 @@ private:
 /*! The SNR over one frame, as power ratios for equal parts of it. A flat frame has one. */
 struct SnrProfile {
     std::vector<float> snrs;
+    bool is_by_subcarrier = false; //!< the parts are of the band, not of the time
 
     /*!
      * The flat SNR at which a symbol carries as much as these do on average.

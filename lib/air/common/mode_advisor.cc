@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/mode_advisor.h"
 
+#include "air/common/bit_metric_curve.h"
 #include "support/decibel.h"
 #include "support/require.h"
 
@@ -56,7 +57,7 @@ double clipping_of(const Mode& mode) {
 
 /*! What \p snr, of a frame in the mode \p sent, is worth on the scale of threshold_of(\p mode). */
 double worth_db(const Mode& sent, const SnrProfile& snr, const Mode& mode) {
-    const double snr_db = snr.effective_db(symbol_entropy(mode));
+    const double snr_db = effective_snr_db(mode, snr);
     if (family_of(sent) != Family::peak)
         return snr_db;
     // The clipping varies from frame to frame, so only a part of what was measured is put down to
@@ -74,6 +75,11 @@ double symbol_entropy(const Mode& mode) {
     return 2.0 * (mode.data_bits() + parity_bits) / mode.symbols();
 }
 
+double effective_snr_db(const Mode& mode, const SnrProfile& snr) {
+    return snr.is_by_subcarrier ? BitMetricCurve::of(mode).effective_db(snr.snrs)
+                                : snr.effective_db(symbol_entropy(mode));
+}
+
 double surplus_db(const Mode& mode, const SnrProfile& snr) {
     constexpr double kUsualGapDb = 0.5;
     const double shannon_db = to_db(std::exp2(2 * mode.rate()) - 1);
@@ -82,7 +88,7 @@ double surplus_db(const Mode& mode, const SnrProfile& snr) {
     const double needed_db = spec.threshold_db && (!spec.peak_db || spec.clipping_db)
                                  ? -to_db(from_db(-*spec.threshold_db) + clipping_of(mode))
                                  : shannon_db + kUsualGapDb;
-    return snr.effective_db(symbol_entropy(mode)) - needed_db;
+    return effective_snr_db(mode, snr) - needed_db;
 }
 
 ModeAdvisor::ModeAdvisor(double margin_db, double hysteresis_db)

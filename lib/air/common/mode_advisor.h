@@ -10,6 +10,9 @@ namespace gr::ssbmd {
 
 /*! The bits that a complex symbol of \p mode carries before coding: its data, and the parity. */
 double symbol_entropy(const Mode& mode);
+/*! The flat SNR that \p snr is worth to \p mode. */
+double effective_snr_db(const Mode& mode, const SnrProfile& snr);
+
 /*! How far \p snr lies above the threshold of \p mode, or above a guess at it. */
 double surplus_db(const Mode& mode, const SnrProfile& snr);
 

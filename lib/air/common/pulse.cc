@@ -22,6 +22,13 @@ double checked_offset(double offset) {
     return in_range("offset (cycles a sample)", offset, -0.5, 0.5);
 }
 
+double windowed_sinc(double time, double reach, double beta) {
+    const double inside = 1 - std::pow(time / reach, 2);
+    return inside <= 0 ? 0
+                       : sinc(time) * std::cyl_bessel_i(0.0, beta * std::sqrt(inside)) /
+                             std::cyl_bessel_i(0.0, beta);
+}
+
 PolyphaseFilter::PolyphaseFilter(const std::function<double(double)>& response, int reach,
                                  double sps, int phase_bits)
     : length_((static_cast<int>(std::ceil(2 * reach * sps)) + FilterBank::kTapMultiple - 1) /

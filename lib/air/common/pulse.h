@@ -31,6 +31,9 @@ struct Pulse {
 /*! \return \p offset, a signal's centre in cycles a sample. \throws std::invalid_argument */
 double checked_offset(double offset);
 
+/*! sinc(time) under a Kaiser window that ends \p reach from its middle. */
+double windowed_sinc(double time, double reach, double beta);
+
 /*! A real filter whose output can be taken at any time. Immutable. */
 class PolyphaseFilter {
 public:

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <complex>
 #include <vector>
@@ -47,6 +48,13 @@ inline float median_of(std::vector<float>& values) {
 inline float* as_floats(Sample* samples) { return reinterpret_cast<float*>(samples); }
 inline const float* as_floats(const Sample* samples) {
     return reinterpret_cast<const float*>(samples);
+}
+
+/*! Holds I and Q to plus and minus \p limit. */
+inline void limit_parts(Sample* samples, size_t count, float limit) {
+    float* parts = as_floats(samples);
+    for (size_t i = 0; limit < FLT_MAX && i < 2 * count; ++i)
+        parts[i] = std::max(-limit, std::min(limit, parts[i]));
 }
 
 } // namespace gr::ssbmd

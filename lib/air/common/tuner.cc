@@ -23,12 +23,7 @@ int decimation_for(const Pulse& pulse, double centre) {
     return pulse.sps <= Tuner::kMaxUndecimatedSps ? 1 : static_cast<int>(pulse.sps / output_sps);
 }
 
-double windowed_sinc(double time) {
-    const double inside = 1 - std::pow(time / kFilterReach, 2);
-    return inside <= 0 ? 0
-                       : sinc(time) * std::cyl_bessel_i(0.0, kKaiserBeta * std::sqrt(inside)) /
-                             std::cyl_bessel_i(0.0, kKaiserBeta);
-}
+double low_pass(double time) { return windowed_sinc(time, kFilterReach, kKaiserBeta); }
 
 void copy_finite(const Sample* samples, size_t count, Fifo<Sample>& out) {
     const float* from = as_floats(samples);
@@ -44,7 +39,7 @@ Tuner::Tuner(const Pulse& pulse, double offset)
               pulse.sps > kMaxUndecimatedSps),
       centre_(shifts_ ? 0 : offset * pulse.sps), decimation_(decimation_for(pulse, centre_)),
       pulse_(pulse.sps / decimation_, pulse.rolloff), oscillator_(-offset),
-      low_pass_(windowed_sinc, kFilterReach, decimation_, 0), prepared_(low_pass_.lead()) {
+      low_pass_(low_pass, kFilterReach, decimation_, 0), prepared_(low_pass_.lead()) {
     input_.push_zeros(prepared_);
 }
 

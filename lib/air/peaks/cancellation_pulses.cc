@@ -23,13 +23,13 @@ struct Design {
         std::vector<double> matrix(taps * taps);
         const double share = bandwidth / sps;
         for (ptrdiff_t i = 0; i < taps; ++i) {
-            matrix[i * taps + i] = energy_weight + kOutOfBandWeight + (receive_filter ? 0 : 1);
+            matrix[i * taps + i] = energy_weight + kOutOfBandWeight;
             for (ptrdiff_t j = 0; j <= i; ++j)
                 matrix[i * taps + j] -=
                     kOutOfBandWeight * share * sinc(share * static_cast<double>(i - j));
         }
         std::vector<double> seen(taps);
-        for (int symbol = -kSeenSymbols; receive_filter && symbol <= kSeenSymbols; ++symbol)
+        for (int symbol = -kSeenSymbols; symbol <= kSeenSymbols; ++symbol)
             for (ptrdiff_t i = 0; i < taps; ++i) {
                 seen[i] = receive_filter(static_cast<double>(i - reach + phase) / sps - symbol);
                 for (ptrdiff_t j = 0; j <= i; ++j)

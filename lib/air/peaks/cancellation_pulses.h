@@ -31,7 +31,7 @@ public:
     /*!
      * \param sps samples a symbol: 4 or 8. Symbols lie on the multiples of it.
      * \param bandwidth in symbol rates
-     * \param receive_filter of energy 1, over time in symbols; empty if all of the band is used
+     * \param receive_filter of energy 1, over time in symbols
      * \param energy_weight eps. The less, the longer the pulses ring, and the more those of
      *        neighbouring peaks overshoot together.
      */

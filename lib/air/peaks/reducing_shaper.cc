@@ -17,18 +17,13 @@ constexpr int kDelay = PeakCanceller::kDelay + kMargin;
 /*! Pulse shaping holds no sample back for longer. */
 constexpr int kLongestFilter = 1024;
 
-double windowed_sinc(double time) {
-    const double inside = 1 - std::pow(time / kInterpolatorReach, 2);
-    return inside > 0 ? sinc(time) * std::cyl_bessel_i(0, kKaiserBeta * std::sqrt(inside)) /
-                            std::cyl_bessel_i(0, kKaiserBeta)
-                      : 0;
-}
+double interpolation(double time) { return windowed_sinc(time, kInterpolatorReach, kKaiserBeta); }
 
 } // namespace
 
 ReducingShaper::ReducingShaper(const AirWaveform::Oversampling& waveform)
     : planner_(waveform), inner_(waveform.make_shaper()),
-      interpolator_(windowed_sinc, kInterpolatorReach, 1, kTimeBits),
+      interpolator_(interpolation, kInterpolatorReach, 1, kTimeBits),
       oscillator_(waveform.output_centre), step_(waveform.samples_per_output) {
     clear();
 }

@@ -46,6 +46,4 @@ const Samples& pilots() {
     return symbols;
 }
 
-int air_frame_symbols(const Mode& mode) { return FrameLayout(mode).symbols(); }
-
 } // namespace gr::ssbmd

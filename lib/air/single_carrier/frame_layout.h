@@ -7,6 +7,7 @@
 
 #include "air/common/front_end.h"
 #include "air/common/pulse.h"
+#include "air/frame/header_code.h"
 
 #include <algorithm>
 
@@ -14,17 +15,12 @@ namespace gr::ssbmd {
 
 // The header lies between the preamble's halves, so its phase is interpolated, not predicted.
 constexpr int kHalfPreamble = 64;
-constexpr int kHeaderSymbols = 128;
 constexpr int kOpeningSymbols = 2 * kHalfPreamble + kHeaderSymbols;
 constexpr int kDataPerPilot = 50;
 
 /*! The position in the frame of symbol \p index of the preamble. */
 constexpr int preamble_position(int index) {
     return index < kHalfPreamble ? index : index + kHeaderSymbols;
-}
-
-inline Sample qpsk(int i_bit, int q_bit) {
-    return Sample(i_bit != 0 ? -1.F : 1.F, q_bit != 0 ? -1.F : 1.F) * static_cast<float>(M_SQRT1_2);
 }
 
 /*! The 128 symbols of the preamble: pi/2-BPSK. */

@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air/frame/header.h"
 #include "air/single_carrier/frame_layout.h"
-
-#include <array>
-#include <optional>
 
 namespace gr::ssbmd {
 
@@ -14,8 +10,5 @@ void write_opening(const Header& header, Sample* symbols);
 
 /*! Writes the opening and the pilots to their places in \p frame. */
 void write_known_symbols(const Header& header, const FrameLayout& layout, Sample* frame);
-
-/*! Decodes kHeaderSymbols with the right phase and any gain. Empty if the checksum is wrong. */
-std::optional<Header> read_header(const Sample* symbols);
 
 } // namespace gr::ssbmd

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/pulse_shaper.h"
 
-#include <cfloat>
-
 namespace gr::ssbmd {
 namespace {
 
@@ -72,10 +70,7 @@ void PulseShaper::shape(int symbols, Sample* out) {
         shape_by_phases(symbols, out);
     }
     oscillator_.mix(out, count);
-    float* values = as_floats(out);
-    const float limit = limit_;
-    for (size_t i = 0; limit < FLT_MAX && i < 2 * count; ++i)
-        values[i] = std::max(-limit, std::min(limit, values[i]));
+    limit_parts(out, count, limit_);
     symbols_.drop(symbols);
     shaped_ += symbols;
 }

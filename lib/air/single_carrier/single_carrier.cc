@@ -57,7 +57,6 @@ public:
                 ThoroughDemodulator::margin(pulse_), pulse_.reach() + kAwaitedSymbols,
                 kHalfPreamble};
     }
-    int frame_symbols(const Mode& mode) const override { return FrameLayout(mode).symbols(); }
     std::unique_ptr<FrameFinder> make_finder() const override {
         return std::make_unique<OpeningFinder>(pulse_, centre_);
     }

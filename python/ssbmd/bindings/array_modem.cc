@@ -55,9 +55,10 @@ Array<Complex> end_burst(Shared<FrameWriter>& writer) {
 void bind_array_modem(py::module_& module) {
     py::class_<Shared<FrameWriter>>(module, "FrameWriter",
                                     "The transmitter of modem_tx for PDUs, on arrays.")
-        .def(py::init<double, double, double, double, int, bool>(), "sps"_a = 2,
+        .def(py::init<double, double, double, double, int, bool, Waveform>(), "sps"_a = 2,
              "rolloff"_a = kDefaultRolloff, "offset"_a = 0.0, "level"_a = kDefaultLevel,
-             "stream_id"_a = 0, "level_is_peak"_a = false, "The arguments are those of modem_tx.")
+             "stream_id"_a = 0, "level_is_peak"_a = false, "waveform"_a = Waveform::single_carrier,
+             "The arguments are those of modem_tx.")
         .def("write", &write_frames, "mode"_a, "pdu"_a,
              "The samples of the frames that the PDU needs. Their last symbols come with the next "
              "call.")
@@ -66,6 +67,7 @@ void bind_array_modem(py::module_& module) {
     using Frame = ReceivedFrame;
     py::class_<Frame>(module, "ReceivedFrame", "A frame that a FrameReader has found, good or not.")
         .def_readonly("mode", &Frame::mode, "The Mode.")
+        .def_readonly("waveform", &Frame::waveform, "The Waveform.")
         .def_readonly("sequence", &Frame::sequence, "Its sequence number.")
         .def_readonly("ok", &Frame::ok, "Whether it passed its CRC.")
         .def_readonly("truncated", &Frame::truncated, "Whether the input ended within it.")
@@ -90,13 +92,13 @@ void bind_array_modem(py::module_& module) {
 
     py::class_<Shared<FrameReader>>(module, "FrameReader", "The receiver of modem_rx, on arrays.")
         .def(py::init([](double sps, double rolloff, double offset, const py::object& modes,
-                         int threads, double margin_db) {
+                         int threads, double margin_db, Waveform waveform) {
                  return std::make_unique<Shared<FrameReader>>(sps, rolloff, offset, as_modes(modes),
-                                                              threads, margin_db);
+                                                              threads, margin_db, waveform);
              }),
              "sps"_a = 2, "rolloff"_a = kDefaultRolloff, "offset"_a = 0.0, "modes"_a = py::tuple(),
              "threads"_a = 1, "margin_db"_a = kDefaultMarginDb,
-             "The arguments are those of modem_rx.")
+             "waveform"_a = Waveform::single_carrier, "The arguments are those of modem_rx.")
         .def("read", &read_frames, "samples"_a, "The frames that these samples complete.")
         .def("finish", &last_frames, "The frames that are left at the end of the input.")
         .def_property_readonly(

@@ -11,16 +11,18 @@ modem_tx::sptr make_transmitter(const AnyMode& mode, double sps, double rolloff,
                                 Transmission transmission, double timeout_ms, int padding,
                                 int stream_id, double offset, double max_delay_ms,
                                 const py::object& modes, bool digest, std::optional<double> peak_db,
-                                bool level_is_peak) {
+                                bool level_is_peak, Waveform waveform) {
     return modem_tx::make(mode, sps, rolloff, level, transmission, timeout_ms, padding, stream_id,
-                          offset, max_delay_ms, as_modes(modes), digest, peak_db, level_is_peak);
+                          offset, max_delay_ms, as_modes(modes), digest, peak_db, level_is_peak,
+                          waveform);
 }
 
 modem_rx::sptr make_receiver(double sps, double rolloff, const py::object& modes,
                              int max_iterations, int threads, bool give_up, double margin_db,
-                             double hysteresis_db, double offset, double sample_rate) {
+                             double hysteresis_db, double offset, double sample_rate,
+                             Waveform waveform) {
     return modem_rx::make(sps, rolloff, as_modes(modes), max_iterations, threads, give_up,
-                          margin_db, hysteresis_db, offset, sample_rate);
+                          margin_db, hysteresis_db, offset, sample_rate, waveform);
 }
 
 template <typename Block>
@@ -42,9 +44,16 @@ void bind_modem(py::module_& module) {
     module.attr("DEFAULT_ROLLOFF") = kDefaultRolloff;
     module.attr("DEFAULT_LEVEL") = kDefaultLevel;
     module.attr("MAX_PDU_BYTES") = kMaxPacketBytes;
+    py::enum_<Waveform>(module, "Waveform", "How the modem puts its symbols on the air.")
+        .value("single_carrier", Waveform::single_carrier,
+               "The least overhead and the lowest peaks.")
+        .value("ofdm", Waveform::ofdm, "For channels with echoes.")
+        .value("any", Waveform::any, "For a receiver: whichever comes.");
     module.def(
-        "air_frame_symbols", [](const AnyMode& mode) { return air_frame_symbols(mode); }, "mode"_a,
-        "The complex symbols of a radio frame, with all overhead.");
+        "air_frame_symbols",
+        [](const AnyMode& mode, Waveform waveform) { return air_frame_symbols(mode, waveform); },
+        "mode"_a, "waveform"_a = Waveform::single_carrier,
+        "The symbol periods of a radio frame, with all overhead.");
     module.def(
         "air_frame_bytes", [](const AnyMode& mode) { return air_frame_bytes(mode); }, "mode"_a,
         "The bytes of a stream that a radio frame holds.");
@@ -70,6 +79,7 @@ void bind_modem(py::module_& module) {
             "transmission"_a = Transmission::gapless, "timeout_ms"_a = 100.0, "padding"_a = 0,
             "stream_id"_a = 0, "offset"_a = 0.0, "max_delay_ms"_a = 0.0, "modes"_a = py::tuple(),
             "digest"_a = false, "peak_db"_a = py::none(), "level_is_peak"_a = false,
+            "waveform"_a = Waveform::single_carrier,
             "level is the RMS amplitude. A part-filled frame leaves after timeout_ms. padding "
             "zero samples follow each burst. offset is the signal's centre in cycles a sample. "
             "PDUs that have waited for max_delay_ms are dropped, unless that is 0. The port 'mode' "
@@ -107,6 +117,7 @@ void bind_modem(py::module_& module) {
         .def(py::init(&make_receiver), "sps"_a = 2, "rolloff"_a = kDefaultRolloff,
              "modes"_a = py::tuple(), "max_iterations"_a = 100, "threads"_a = 1, "give_up"_a = true,
              "margin_db"_a = 0.5, "hysteresis_db"_a = 0.3, "offset"_a = 0.0, "sample_rate"_a = 0.0,
+             "waveform"_a = Waveform::single_carrier,
              "modes are the custom modes to know beside the presets. margin_db and hysteresis_db "
              "govern the recommended mode. offset is the signal's centre in cycles a sample. "
              "sample_rate serves rx_time, if no tag gives it.")

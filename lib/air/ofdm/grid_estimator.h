@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air/common/soft_reference.h"
+#include "air/ofdm/path_estimator.h"
+
+namespace gr::ssbmd {
+
+/*!
+ * Estimates the model y[r, k] = exp(j phi[r] + j k drift t[r]) H[k] x[r, k] + n[r, k] of a frame's
+ * grid: a phase for each row r, the clock's drift, the echoes, and noise whose variance is that of
+ * its subcarrier k times a factor for its row. It takes the phases and the drift off the grid.
+ */
+class GridEstimator {
+public:
+    /*!
+     * From the known cells. \p grid and \p layout must outlive the work on the frame.
+     * \param lost for each subcarrier, the share that was cut out; or empty
+     */
+    void start(const OfdmLayout& layout, const Header& header, Samples& grid,
+               const std::vector<float>& lost);
+    /*! Again, with what is known of the data. */
+    void improve(const Reference& data);
+
+    const Samples& response() const { return response_; }
+    /*! With what the errors of the estimates add. */
+    const std::vector<float>& noise() const { return total_noise_; }
+    const std::vector<float>& row_factors() const { return row_factors_; }
+    float usual_noise() const { return usual_noise_; }
+    /*! What was left of the carrier's offset, in cycles a symbol. */
+    double frequency() const;
+    /*! Positive if the transmitter's clock is the faster. */
+    double clock_offset() const { return clock_offset_; }
+
+private:
+    /*! A cell that was sent as its mean, plus an error of this variance. */
+    struct Cell {
+        int place;
+        Sample mean;
+        float variance;
+    };
+
+    float noise_of(const Cell& cell) const;
+    double time_of(int row) const;
+    void guess_noise();
+    void fit_response(size_t cells);
+    void fit_phases();
+    void fit_usual_noise();
+    void fit_noise();
+    void raise_noise(int width, const std::vector<float>& sums, std::vector<float>& weights);
+
+    const OfdmLayout* layout_ = nullptr;
+    Samples* grid_ = nullptr;
+    std::vector<float> lost_;
+    std::vector<Cell> cells_; // the preamble's, the pilots, then any data
+    size_t known_ = 0;
+    PathEstimator paths_;
+    Samples response_;
+    float response_error_ = 0;   // its variance
+    std::vector<double> phases_; // in cycles
+    double clock_offset_ = 0;
+    float usual_noise_ = 1;
+    std::vector<float> noise_;
+    std::vector<float> total_noise_;
+    std::vector<float> row_factors_;
+    std::vector<std::vector<Cell>> by_row_;
+    Samples correlations_;
+    std::vector<float> weights_;
+    std::vector<float> sums_;
+    std::vector<float> errors_;
+};
+
+} // namespace gr::ssbmd

@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/ofdm/ofdm_finder.h"
+
+#include "air/common/correlation.h"
+
+#include <numeric>
+
+namespace gr::ssbmd {
+namespace {
+
+constexpr int kBins = fft_samples(kPreamblePeriod);
+/*! Blocks overlap by half. One of them, with its partner a period on, lies wholly in the preamble.
+ */
+constexpr int kHop = kPreamblePeriod / 2;
+constexpr ptrdiff_t kHopSamples = fft_samples(kHop);
+/*! Block 1 starts this long after the scan's first starting time. */
+constexpr int kFirstBlock = 152;
+/*! |sum|^2 / kBins is exponential with mean 1 in noise. */
+constexpr float kThreshold = 11;
+/*! In bins: 12% of the symbol rate. */
+constexpr int kMostShift = 31;
+constexpr int kPilots = kPreamblePeriod / 2;
+/*! Of the pilots' delay profile. Noise has 2, and in 126 tries seldom more than this. */
+constexpr double kLeastKurtosis = 3.3;
+/*! A bin with this many times the median power belongs to an interferer. */
+constexpr float kInterfered = 12;
+constexpr int kLongestSpread = 72;
+/*! A path stands this far above the median of the delay profile. */
+constexpr float kPathOverNoise = 12;
+constexpr float kWeakestPath = 1e-3F;
+
+/*! Where the window of kLongestSpread starts that holds the most of a cyclic profile, centred on
+ * it. */
+int densest_window(const std::vector<float>& profile) {
+    const auto size = static_cast<int>(profile.size());
+    int best = 0;
+    float most = -1;
+    for (int start = 0; start < size; ++start) {
+        float sum = 0;
+        for (int i = 0; i < kLongestSpread; ++i) {
+            const float off_centre = 2 * static_cast<float>(i) / kLongestSpread - 1;
+            sum += profile[(start + i) % size] * (1 - 0.01F * off_centre * off_centre);
+        }
+        if (sum > most) {
+            most = sum;
+            best = start;
+        }
+    }
+    return best;
+}
+
+/*! The powers of \p taps, and 0 for those that are noise. */
+void keep_paths(const FftBuffer& taps, std::vector<float>& profile) {
+    profile.resize(taps.size());
+    std::transform(taps.begin(), taps.end(), profile.begin(), power_of<float>);
+    const float strongest = *std::max_element(profile.begin(), profile.end());
+    const float least = std::min(
+        std::max(kPathOverNoise * median_of(profile), kWeakestPath * strongest), strongest);
+    for (size_t i = 0; i < taps.size(); ++i)
+        profile[i] = power_of(taps[i]) >= least ? power_of(taps[i]) : 0;
+}
+
+} // namespace
+
+OfdmFinder::OfdmFinder(const Pulse& pulse, double centre)
+    : pulse_(pulse), centre_(centre), oscillator_(-centre / pulse.sps),
+      low_pass_(subcarrier_low_pass(pulse)), bins_(kBins), cells_(kPreamblePeriod) {}
+
+const std::vector<Acquisition>& OfdmFinder::scan(const Sample* samples, int symbols) {
+    // Pair j is blocks j and j + 2. The first and the last pair only show where the best one is.
+    const int pairs = (symbols + kHop / 2) / kHop + 3;
+    const ptrdiff_t blocks = pairs + 2;
+    if (centre_ != 0) {
+        shifted_.assign(samples, samples + pulse_.samples(symbols + kAfter));
+        oscillator_.mix(shifted_.data(), shifted_.size());
+        samples = shifted_.data();
+    }
+    filtered_.resize((blocks + 1) * kHopSamples);
+    low_pass_.apply(samples, (kFirstBlock - kHop) * pulse_.sps, pulse_.sps / kFftSps,
+                    static_cast<int>(filtered_.size()), filtered_.data());
+    phases_.resize(blocks * kBins);
+    for (ptrdiff_t block = 0; block < blocks; ++block) {
+        in_.assign(&filtered_[block * kHopSamples], &filtered_[block * kHopSamples] + kBins);
+        forward_fft(in_, out_);
+        for (int bin = 0; bin < kBins; ++bin)
+            phases_[block * kBins + bin] =
+                out_[bin] * (1 / std::sqrt(power_of(out_[bin]) + 1e-30F));
+    }
+    sums_.resize(pairs);
+    for (ptrdiff_t pair = 0; pair < pairs; ++pair)
+        sums_[pair] = correlation(&phases_[(pair + 2) * kBins], &phases_[pair * kBins], kBins);
+    found_.clear();
+    for (int pair = 1; pair < pairs - 1; ++pair)
+        if (const float power = power_of(sums_[pair]); power > kThreshold * kBins &&
+                                                       power >= power_of(sums_[pair - 1]) &&
+                                                       power > power_of(sums_[pair + 1]))
+            acquire(pair, cycles_of(sums_[pair]), symbols);
+    return found_;
+}
+
+/*! The spectrum of both periods, at mean power 1 and without interferers. */
+void OfdmFinder::take_period(int block, double fraction) {
+    const Sample* first = &filtered_[block * kHopSamples];
+    const Sample turn = phasor(-fraction);
+    in_.resize(kBins);
+    for (int i = 0; i < kBins; ++i)
+        in_[i] = first[i] + times(turn, first[i + kBins]);
+    Oscillator(-fraction / kBins).mix(in_.data(), kBins);
+    forward_fft(in_, out_);
+    powers_.resize(kBins);
+    std::transform(out_.begin(), out_.end(), powers_.begin(), power_of<float>);
+    const float usual = median_of(powers_) + 1e-30F;
+    for (int bin = 0; bin < kBins; ++bin) {
+        const float power = power_of(out_[bin]) / usual;
+        bins_[bin] = out_[bin] * (std::min(1.F, kInterfered / power) / std::sqrt(usual));
+    }
+}
+
+void OfdmFinder::take_cells(Tuning tuning) {
+    for (int m = 0; m < kPreamblePeriod; ++m) {
+        const int bin = tuning.shift + (tuning.inverted ? -1 : 1) * (m - kPreamblePeriod / 2);
+        const Sample value = bins_[bin < 0 ? bin + kBins : bin];
+        cells_[m] = tuning.inverted ? std::conj(value) : value;
+    }
+}
+
+/*! It leaves the channel's taps, modulo kPilots, in out_. */
+double OfdmFinder::pilot_kurtosis() {
+    const Samples& pilots = preamble_pilots();
+    in_.resize(kPilots);
+    for (size_t i = 0; i < kPilots; ++i)
+        in_[i] = times(cells_[2 * i], std::conj(pilots[2 * i]));
+    inverse_fft(in_, out_);
+    double sum = 1e-30;
+    double squares = 0;
+    for (const Sample tap : out_) {
+        sum += power_of(tap);
+        squares += std::pow(power_of(tap), 2);
+    }
+    return kPilots * squares / (sum * sum);
+}
+
+/*! Interpolates the channel between the pilots. Its delay is known only modulo kPilots, and so its
+ * sign. */
+std::optional<Header> OfdmFinder::decode_header() {
+    keep_paths(out_, powers_);
+    const int start = densest_window(powers_) - (kPilots - kLongestSpread) / 2;
+    in_.assign(kPreamblePeriod, 0);
+    for (int delay = start + kPreamblePeriod; delay < start + kPreamblePeriod + kPilots; ++delay) {
+        const Sample tap = out_[delay % kPilots];
+        in_[delay % kPreamblePeriod] = powers_[delay % kPilots] > 0 ? tap : 0;
+    }
+    forward_fft(in_, out_);
+    std::array<Sample, kHeaderSymbols> symbols;
+    for (const float sign : {1.F, -1.F}) {
+        for (size_t i = 0; i < symbols.size(); ++i)
+            symbols[i] = sign * times(cells_[2 * i + 1], std::conj(out_[2 * i + 1]));
+        if (const auto header = read_header(symbols.data()))
+            return header;
+    }
+    return std::nullopt;
+}
+
+/*! Its delay behind the block's start, modulo the period. */
+double OfdmFinder::first_path(const Header& header) {
+    in_.resize(kPreamblePeriod);
+    write_preamble(header, in_.data());
+    for (int m = 0; m < kPreamblePeriod; ++m) // the window keeps a path's side lobes from counting
+        in_[m] = times(cells_[m], std::conj(in_[m])) *
+                 static_cast<float>(std::sin(M_PI * (m + 0.5) / kPreamblePeriod));
+    inverse_fft(in_, out_);
+    keep_paths(out_, powers_);
+    int delay = densest_window(powers_);
+    for (const int end = delay + kLongestSpread;
+         delay < end && powers_[delay % kPreamblePeriod] == 0;)
+        ++delay;
+    return delay;
+}
+
+void OfdmFinder::acquire(int block, double fraction, int symbols) {
+    take_period(block, fraction);
+    Tuning best{};
+    double most = 0;
+    for (const bool inverted : {false, true})
+        for (int shift = -kMostShift; shift <= kMostShift; ++shift) {
+            take_cells({shift, inverted});
+            if (const double kurtosis = pilot_kurtosis(); kurtosis > most) {
+                most = kurtosis;
+                best = {shift, inverted};
+            }
+        }
+    if (!(most > kLeastKurtosis))
+        return;
+    take_cells(best);
+    pilot_kurtosis();
+    const std::optional<Header> header = decode_header();
+    if (!header)
+        return;
+    // The best block starts within half a period of kFirstBlock after the frame.
+    const double late =
+        kFirstBlock +
+        std::remainder(kPreambleGuard - first_path(*header) - kFirstBlock, kPreamblePeriod);
+    const double start = kFirstBlock + kHop * (block - 1) - late;
+    const double frequency = centre_ + (best.shift + fraction) / kPreamblePeriod;
+    if (start >= -kPredictionSlack && start < symbols + kHop)
+        found_.push_back({*header,
+                          {best.inverted ? -frequency : frequency, best.inverted},
+                          start * pulse_.sps,
+                          false,
+                          Waveform::ofdm});
+}
+
+} // namespace gr::ssbmd

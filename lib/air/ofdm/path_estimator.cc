@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/ofdm/path_estimator.h"
+
+namespace gr::ssbmd {
+namespace {
+
+constexpr int kStepsPerSymbol = 4;
+constexpr int kSize = kStepsPerSymbol * kSubcarriers;
+// The delays that are tried, behind the start of the receiver's window.
+constexpr int kFirstDelay = -2 * kStepsPerSymbol;
+constexpr ptrdiff_t kDelays = ptrdiff_t{kGuard - kTaper + 4} * kStepsPerSymbol;
+constexpr size_t kMaxPaths = 96;
+/*! In nats. Noise alone gives some delay this much in about half of the frames. */
+constexpr double kLeastGain = 5.5;
+/*! Of a column's energy. With less left, it only repeats the chosen ones. */
+constexpr double kLeastNorm = 2e-4;
+
+int wrapped(ptrdiff_t index) { return static_cast<int>((index + kSize) % kSize); }
+
+std::complex<double> product(std::complex<double> a, std::complex<double> b) {
+    return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
+
+} // namespace
+
+template <typename T>
+void PathEstimator::to_delays(const std::vector<T>& by_subcarrier) {
+    in_.assign(kSize, 0);
+    std::copy(by_subcarrier.begin() + kCentre, by_subcarrier.end(), in_.begin());
+    std::copy_n(by_subcarrier.begin(), kCentre, in_.end() - kCentre);
+    inverse_fft(in_, out_);
+}
+
+int PathEstimator::choose_paths() {
+    const double energy = gram_[kDelays].real();
+    norms_.assign(kDelays, energy);
+    projections_.resize(kMaxPaths * kDelays);
+    chosen_.clear();
+    gains_.clear();
+    while (chosen_.size() < kMaxPaths) {
+        ptrdiff_t best = -1;
+        double most = kLeastGain;
+        for (ptrdiff_t i = 0; i < kDelays; ++i)
+            if (norms_[i] > kLeastNorm * energy && power_of(unexplained_[i]) > most * norms_[i]) {
+                most = power_of(unexplained_[i]) / norms_[i];
+                best = i;
+            }
+        if (best < 0)
+            break;
+        Complex* column = &projections_[chosen_.size() * kDelays];
+        std::copy_n(&gram_[kDelays - best], kDelays, column);
+        for (const Complex* earlier = projections_.data(); earlier != column; earlier += kDelays) {
+            const Complex overlap = std::conj(earlier[best]);
+            for (ptrdiff_t i = 0; i < kDelays; ++i)
+                column[i] -= product(earlier[i], overlap);
+        }
+        const double scale = 1 / std::sqrt(norms_[best]);
+        const Complex gain = unexplained_[best] * scale;
+        for (ptrdiff_t i = 0; i < kDelays; ++i) {
+            column[i] *= scale;
+            unexplained_[i] -= product(column[i], gain);
+            norms_[i] -= power_of(column[i]);
+        }
+        chosen_.push_back(static_cast<int>(best));
+        gains_.push_back(gain);
+    }
+    return static_cast<int>(chosen_.size());
+}
+
+int PathEstimator::estimate(const Samples& correlations, const std::vector<float>& weights,
+                            Samples& response) {
+    to_delays(weights);
+    gram_.resize(2 * kDelays);
+    for (ptrdiff_t i = 0; i < 2 * kDelays; ++i)
+        gram_[i] = out_[wrapped(i - kDelays)];
+    to_delays(correlations);
+    unexplained_.resize(kDelays);
+    for (ptrdiff_t i = 0; i < kDelays; ++i)
+        unexplained_[i] = out_[wrapped(kFirstDelay + i)];
+    const int paths = choose_paths();
+
+    in_.assign(kSize, 0);
+    for (ptrdiff_t path = paths - 1; path >= 0; --path) { // from the orthonormal basis to the paths
+        const Complex* column = &projections_[path * kDelays];
+        for (ptrdiff_t later = path + 1; later < paths; ++later)
+            gains_[path] -= product(std::conj(column[chosen_[later]]), gains_[later]);
+        gains_[path] /= column[chosen_[path]].real();
+        in_[wrapped(kFirstDelay + chosen_[path])] = Sample(gains_[path]);
+    }
+    forward_fft(in_, out_);
+    response.assign(out_.end() - kCentre, out_.end());
+    response.insert(response.end(), out_.begin(), out_.begin() + kCentre);
+    return paths;
+}
+
+} // namespace gr::ssbmd
