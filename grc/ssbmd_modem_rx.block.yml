@@ -3,6 +3,12 @@ label: SS-BMD Modem RX
 category: '[SS-BMD]/Modem'
 
 parameters:
+-   id: waveform
+    label: Waveform
+    dtype: enum
+    default: 'single_carrier'
+    options: ['single_carrier', 'ofdm', 'any']
+    option_labels: ['Single carrier', 'OFDM', 'Either']
 -   id: sps
     label: Samples/Symbol
     dtype: real
@@ -11,6 +17,7 @@ parameters:
     label: Roll-off
     dtype: real
     default: '0.2'
+    hide: ${ 'all' if waveform == 'ofdm' else 'none' }
 -   id: modes
     label: Custom Modes
     dtype: raw
@@ -78,12 +85,13 @@ templates:
     imports: from gnuradio import ssbmd
     make: |-
         ssbmd.modem_rx(${sps}, ${rolloff}, ${modes}, ${max_iterations}, ${threads},
-            ${give_up}, ${margin_db}, ${hysteresis_db}, ${offset}, ${sample_rate})
+            ${give_up}, ${margin_db}, ${hysteresis_db}, ${offset}, ${sample_rate},
+            ssbmd.Waveform.${waveform})
 
 documentation: |-
     Received samples to the data that passed its CRC, both as bytes and as PDUs. It finds
-    timing, frequency, gain and mode by itself. Samples/Symbol and Roll-off are those of the
-    transmitter.
+    timing, frequency, gain and mode by itself. Waveform, Samples/Symbol and Roll-off are those of
+    the transmitter. Either searches for both waveforms, which takes more time.
 
     The output symbols gives the equalised constellation; to use it, connect bytes too. The port
     stats reports on every frame. The port mode recommends the fastest preset that keeps Margin

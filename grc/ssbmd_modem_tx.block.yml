@@ -13,6 +13,12 @@ parameters:
     default: 'stream'
     options: ['stream', 'pdus']
     option_labels: ['Byte stream', 'PDUs']
+-   id: waveform
+    label: Waveform
+    dtype: enum
+    default: 'single_carrier'
+    options: ['single_carrier', 'ofdm']
+    option_labels: ['Single carrier', 'OFDM']
 -   id: sps
     label: Samples/Symbol
     dtype: real
@@ -21,6 +27,7 @@ parameters:
     label: Roll-off
     dtype: real
     default: '0.2'
+    hide: ${ 'all' if waveform == 'ofdm' else 'none' }
 -   id: level
     label: Level
     dtype: real
@@ -106,16 +113,19 @@ templates:
     make: |-
         ssbmd.modem_tx(${mode}, ${sps}, ${rolloff}, ${level},
             ssbmd.Transmission.${transmission}, ${timeout_ms}, ${padding}, ${stream_id}, ${offset},
-            ${max_delay_ms}, ${modes}, peak_db=${peak_db} or None, level_is_peak=${level_is_peak}, digest=${digest})
+            ${max_delay_ms}, ${modes}, peak_db=${peak_db} or None, level_is_peak=${level_is_peak}, digest=${digest},
+            waveform=ssbmd.Waveform.${waveform})
     callbacks:
     - set_mode(${mode})
     - set_level(${level})
     - set_peak_db(${peak_db} or None)
 
 documentation: |-
-    Bytes or PDUs to pulse-shaped radio frames for the SS-BMD Modem RX. The port mode takes a
+    Bytes or PDUs to radio frames for the SS-BMD Modem RX. The port mode takes a
     preset's name, as the receiver recommends it, or that of one of the Custom Modes. The port pdus
     also takes text. The port stats shows the backlog.
+
+    Waveform: OFDM is for channels with echoes. Its subcarriers span the symbol rate.
 
     Samples/Symbol may be any number from 2 to 256. Offset is the signal's centre in hertz from
     the radio's, over the sample rate.

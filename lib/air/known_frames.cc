@@ -2,19 +2,24 @@
 #include <gnuradio/ssbmd/known_frames.h>
 
 #include "air/frame/known_payload.h"
-#include "air/waveforms.h"
+#include "air/single_carrier/opening.h"
 #include "link/frame_encoder.h"
+
+#include <numeric>
 
 namespace gr::ssbmd {
 
 struct KnownFrames::Parts {
-    explicit Parts(const Mode& mode) : payload(known_payload(mode)), encoder(mode, true) {
+    explicit Parts(const Mode& mode)
+        : payload(known_payload(mode)), encoder(mode, true), layout(mode),
+          data(layout.data_symbols) {
         header.mode_number = air_number(mode);
     }
 
     Payload payload;
     FrameEncoder encoder;
-
+    FrameLayout layout;
+    Samples data;
     Header header;
 };
 
@@ -23,25 +28,21 @@ KnownFrames::~KnownFrames() = default;
 
 const Mode& KnownFrames::mode() const { return parts_->encoder.mode(); }
 
+std::vector<int> KnownFrames::data_positions() const {
+    std::vector<int> all(parts_->layout.symbols());
+    std::iota(all.begin(), all.end(), 0);
+    std::vector<int> positions(parts_->data.size());
+    parts_->layout.take_data(all.data(), positions.data());
+    return positions;
+}
+
 void KnownFrames::write(uint16_t sequence, uint8_t* bits, Sample* symbols) {
     Parts& p = *parts_;
     p.header.sequence = sequence;
     write_payload(mode(), p.header, p.payload, bits);
-    p.encoder.encode(bits, as_floats(symbols));
-}
-
-Samples KnownFrames::samples(uint16_t sequence, Waveform waveform, double rolloff) {
-    std::vector<uint8_t> bits(mode().data_bits());
-    Samples data(mode().symbols() / 2);
-    write(sequence, bits.data(), data.data());
-    const Pulse pulse(kSps, rolloff);
-    const auto shaper = waveform_to_send(waveform, pulse, 0)->make_shaper();
-    shaper->add_frame(parts_->header, mode(), data, 1, FLT_MAX);
-    shaper->add_tail();
-    Samples burst(pulse.samples(air_frame_symbols(mode(), waveform) + 2 * kLeadSymbols));
-    const int lead = pulse.samples(kLeadSymbols - (waveform == Waveform::ofdm ? 0 : pulse.reach()));
-    shaper->read(&burst[lead], burst.size() - lead);
-    return burst;
+    p.encoder.encode(bits, as_floats(p.data.data()));
+    write_known_symbols(p.header, p.layout, symbols);
+    p.layout.place_data(p.data.data(), symbols);
 }
 
 } // namespace gr::ssbmd

@@ -1,27 +1,37 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// A good frame with any floats, gains and gaps put in. What arrives as good must be what was sent.
+// A good frame of either waveform with any floats, gains and gaps put in. What arrives as good must
+// be what was sent.
 
+#include "air/waveforms.h"
 #include "radio_link.h"
 
 #include <cstring>
 
 using namespace gr::ssbmd;
 
-extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
-    static const Pulse pulse(2, kDefaultRolloff);
-    static const Payload sent{Payload::Kind::stream, true, 1, 2, random_bytes(50)};
-    static AirReceiver receiver(make_single_carrier, pulse, 0, {}, {3}, 1);
-    static const Samples frame = [] {
-        Modulator modulator("pas-short-5.00", make_single_carrier(pulse, 0), kDefaultLevel);
-        modulator.add_frame(sent);
-        modulator.add_tail(0);
-        Samples samples(modulator.available());
-        modulator.read(samples.data(), samples.size());
-        return samples;
-    }();
+namespace {
 
-    Samples samples = frame;
+const Pulse kPulse(2, kDefaultRolloff);
+
+Samples frame_of(const Payload& payload, Waveform waveform) {
+    Modulator modulator("pas-short-5.00", waveform_to_send(waveform, kPulse, 0), kDefaultLevel);
+    modulator.add_frame(payload);
+    modulator.add_tail(0);
+    Samples samples(modulator.available());
+    modulator.read(samples.data(), samples.size());
+    return samples;
+}
+
+} // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+    static const Payload sent{Payload::Kind::stream, true, 1, 2, random_bytes(50)};
+    static AirReceiver receiver(maker_of(Waveform::any), kPulse, 0, {}, {3}, 1);
+    static const Samples frames[] = {frame_of(sent, Waveform::single_carrier),
+                                     frame_of(sent, Waveform::ofdm)};
+
+    Samples samples = frames[size % 2];
     struct Edit {
         uint16_t start;
         uint16_t length_and_kind;

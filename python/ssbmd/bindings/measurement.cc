@@ -10,7 +10,7 @@ namespace {
 
 py::tuple known_frame(Shared<KnownFrames>& frames, uint16_t sequence) {
     Array<uint8_t> bits(frames.kernel.mode().data_bits());
-    Array<Complex> symbols(frames.kernel.mode().symbols() / 2);
+    Array<Complex> symbols(air_frame_symbols(frames.kernel.mode()));
     frames.for_each_frame(1, [&, to_bits = bits.mutable_data(), to = symbols.mutable_data()](
                                  py::ssize_t) { frames.kernel.write(sequence, to_bits, to); });
     return py::make_tuple(bits, symbols);
@@ -24,16 +24,13 @@ void bind_measurement(py::module_& module) {
                  [](const AnyMode& mode) { return std::make_unique<Shared<KnownFrames>>(mode); }),
              "mode"_a = "ss-bmd", "Those of this mode.")
         .def("frame", &known_frame, "sequence"_a,
-             "The data bits of the frame with this number, and its data symbols.")
-        .def(
-            "samples",
-            [](Shared<KnownFrames>& frames, uint16_t sequence, Waveform waveform, double rolloff) {
-                const std::lock_guard lock(frames.mutex);
-                return to_array(frames.kernel.samples(sequence, waveform, rolloff));
+             "The data bits of the frame with this number, and all of its symbols.")
+        .def_property_readonly(
+            "data_positions",
+            [](const Shared<KnownFrames>& frames) {
+                return to_array(frames.kernel.data_positions());
             },
-            "sequence"_a, "waveform"_a = Waveform::single_carrier, "rolloff"_a = kDefaultRolloff,
-            "That frame as a burst of power 1 at 4 samples a symbol, with 100 symbol periods on "
-            "each side.");
+            "Where the data lies among a frame's symbols.");
 
     const py::tuple paper = py::make_tuple("ss-bmd", "bs-bicm", "uniform-bicm");
     module.attr("PAPER_MODES") = paper;
@@ -41,13 +38,13 @@ void bind_measurement(py::module_& module) {
                                    "Known frames of some modes in turn, as samples for a radio.")
         .def(py::init([](const py::object& modes, int frames, double sps, double rolloff,
                          double level, double offset, std::optional<double> peak_db,
-                         bool equal_peak, int padding, Waveform waveform) {
+                         bool equal_peak, int padding) {
                  return measurement_source::make(as_modes(modes), frames, sps, rolloff, level,
-                                                 offset, peak_db, equal_peak, padding, waveform);
+                                                 offset, peak_db, equal_peak, padding);
              }),
              "modes"_a = paper, "frames"_a = 0, "sps"_a = 2, "rolloff"_a = kDefaultRolloff,
              "level"_a = kDefaultLevel, "offset"_a = 0.0, "peak_db"_a = py::none(),
-             "equal_peak"_a = false, "padding"_a = 0, "waveform"_a = Waveform::single_carrier,
+             "equal_peak"_a = false, "padding"_a = 0,
              "frames of each mode, or 0 for no end. With equal_peak, level is every mode's peak "
              "amplitude. The rest is as for modem_tx.")
         .def("frames_sent", &measurement_source::frames_sent, "Of all modes together.");

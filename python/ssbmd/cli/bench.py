@@ -10,7 +10,7 @@ import click
 
 from ..design import predicted_threshold_db
 from ..diagnostics.benchmarks import Benchmarks, edge_costs, link_layer, medians
-from ..ssbmd_python import Mode, air_frame_symbols, instruction_set
+from ..ssbmd_python import Mode, Waveform, air_frame_symbols, instruction_set
 from ..support.machine import cores
 from . import common
 
@@ -62,10 +62,13 @@ def _print(result: dict[str, Any]) -> None:
     type=float,
     help="In dB; the modem gets 1 dB more.  [default: about 0.5 above the threshold]",
 )
+@common.waveform_option
 @common.threads_option
 @click.option("--quick", is_flag=True, help="Fewer and shorter runs.")
 @common.json_option
-def command(mode: Mode, snr: float | None, threads: int, quick: bool, as_json: bool) -> None:
+def command(
+    mode: Mode, snr: float | None, waveform: Waveform, threads: int, quick: bool, as_json: bool
+) -> None:
     """Time the kernels, the flowgraphs and the modem. Run nothing else meanwhile."""
     if snr is None:
         snr = round(2 * (mode.threshold_db or predicted_threshold_db(mode)) + 1.2) / 2
@@ -74,11 +77,14 @@ def command(mode: Mode, snr: float | None, threads: int, quick: bool, as_json: b
     flowgraphs = medians(jobs.flowgraphs(frames, threads), rounds)
     speedup = flowgraphs.pop("codec_decode") / flowgraphs["receiver"]
     modem = _figures(
-        medians(jobs.modem(frames, threads), rounds), "msample_per_s", 2 * air_frame_symbols(mode)
+        medians(jobs.modem(frames, threads, waveform), rounds),
+        "msample_per_s",
+        2 * air_frame_symbols(mode, waveform),
     )
     result = {
         "mode": mode.name,
         "snr_db": snr,
+        "waveform": waveform.name,
         "instruction_set": instruction_set(),
         "cores": cores(),
         "threads": threads,

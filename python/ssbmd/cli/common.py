@@ -11,7 +11,7 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from ..ssbmd_python import Amplifier, Mode
+from ..ssbmd_python import Amplifier, Mode, Waveform
 from ..support.files import Output
 from ..support.machine import cores
 
@@ -41,6 +41,14 @@ quantizer_option = click.option(
     type=click.IntRange(0, 8),
     default=0,
     help="Quantize the received samples; 0 does not.",
+)
+waveform_option = click.option(
+    "--waveform",
+    type=click.Choice(["single-carrier", "ofdm"]),
+    default="single-carrier",
+    show_default=True,
+    callback=lambda _context, _parameter, name: getattr(Waveform, name.replace("-", "_")),
+    help="ofdm is for channels with echoes.",
 )
 peak_option = click.option(
     "--peak-db",

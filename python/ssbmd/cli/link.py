@@ -120,6 +120,7 @@ def _interface(options: dict[str, Any]) -> Interface:
     callback=finite,
     help="As at the other end.",
 )
+@common.waveform_option
 @click.option(
     "--family", type=click.Choice(FAMILIES), default="pas", help="The presets to send with."
 )
@@ -200,6 +201,7 @@ def command(as_json: bool, **options: Any) -> None:
         threads=options["threads"],
         lead=options["buffer_ms"] / 1e3,
         loss=options["drop"],
+        waveform=options["waveform"],
     )
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Ctrl-C passes through the radios' contexts, so that they stop at once.

@@ -152,7 +152,7 @@ def command(
 ) -> int:
     """Receive a file from the recording REC (- is standard input) or a radio.
 
-    In a recording it finds the symbol rate, the centre and the roll-off by itself.
+    It finds the waveform by itself, and in a recording the symbol rate, centre and roll-off.
     """
     radio = chosen_radio(rec, settings, "a recording")
     modes = [Mode(name) for name in mode_names]
@@ -167,7 +167,14 @@ def command(
                 common.say(f"nothing received: no samples came in {timeout:g} s")
                 return common.DATA_LOST
         signal, reader = source.signal, source.reader
-        modem = modem_rx(signal.sps, signal.rolloff, modes, threads=threads, offset=signal.offset)
+        modem = modem_rx(
+            signal.sps,
+            signal.rolloff,
+            modes,
+            threads=threads,
+            offset=signal.offset,
+            waveform=signal.waveform,
+        )
         file = ReceivedFile(modem, sink)
         top = gr.top_block("rx")
         top.connect(source.block, modem, file)

@@ -16,7 +16,7 @@ from ..flowgraphs.recording_source import SampleReader, SampleSource
 from ..flowgraphs.running import GuardedBlock
 from ..recordings import Recording, read_recording, sample_type_name
 from ..search import Signal, SignalSearch
-from ..ssbmd_python import DEFAULT_ROLLOFF, Mode
+from ..ssbmd_python import DEFAULT_ROLLOFF, Mode, Waveform
 from . import common
 from .radio_options import DEFAULT_SPS, StatusLine, signal_hints
 
@@ -56,9 +56,10 @@ def _describe(signal: Signal, sample_rate: float | None) -> str:
         centre = hertz(round(signal.offset * sample_rate))
     else:
         rate, centre = "", f"{signal.offset:.6g} of the sample rate"
+    shape = "OFDM" if signal.waveform == Waveform.ofdm else f"roll-off {signal.rolloff:.3g}"
     return (
         f"found the signal: {rate}{signal.sps:.7g} samples per symbol, centre offset {centre}, "
-        f"roll-off {signal.rolloff:.3g}"
+        f"{shape}"
     )
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from ..channel.amplified import AmplifiedChannel
+from ..channel.fading import FADING_CHANNELS, limit_snr_db
 from ..simulation import Point, Result, Setup, Simulator, find_threshold
 from ..ssbmd_python import Mode
 from ..support.files import write_atomically
@@ -18,6 +19,7 @@ from . import common
 from .number_lists import ListingCommand, numbers
 from .progress import progress_bar
 
+_USUAL_FER = 1e-2
 _HEADINGS = (
     "SNR (dB)",
     "frames",
@@ -58,8 +60,16 @@ def _print(result: Result, search: dict[str, float]) -> None:
         )
     if overflows := sum(point.overflows for point in result.points):
         click.echo(f"{overflows} of the errors are overflows of the matcher.")
+    limit_db = shannon_snr_db(setup.mode.rate)
+    if setup.channel:
+        outage = search.get("target_fer", _USUAL_FER)
+        limit_db = limit_snr_db(setup.channel, setup.mode.rate, outage)
+        click.echo(
+            f"On {setup.channel}, Shannon's limit for a frame error rate of {outage:g} is "
+            f"{limit_db:.2f} dB."
+        )
     if search:
-        gap = search["threshold_db"] - shannon_snr_db(result.setup.mode.rate)
+        gap = search["threshold_db"] - limit_db
         click.echo(
             "A frame error rate of {target_fer:g} needs {threshold_db:.2f} dB".format(**search)
             + f", {gap:.2f} dB above Shannon."
@@ -83,6 +93,11 @@ def _print(result: Result, search: dict[str, float]) -> None:
 )
 @click.option("--max-frames", type=click.IntRange(1), default=10000, help="At each SNR of --snr.")
 @click.option("--max-errors", type=click.IntRange(1), default=100, help="Frame errors at each SNR.")
+@click.option(
+    "--channel",
+    type=click.Choice(FADING_CHANNELS),
+    help="Fading, for an OFDM receiver that knows it.  [default: none]",
+)
 @common.amplifier_option
 @common.peak_option
 @click.option(
@@ -110,7 +125,7 @@ def command(
     max_errors: int,
     **options: Any,
 ) -> None:
-    """Measure error rates in Gaussian noise, by option behind an amplifier."""
+    """Measure error rates in Gaussian noise, by option with fading or behind an amplifier."""
     if not snrs and target_fer is None:
         raise click.UsageError("give --snr, --target-fer or both")
     if options["plot"]:
@@ -144,3 +159,5 @@ def command(
             options["plot"], f"{mode.rate:.4g} bit, {mode.ask}-ASK, {mode.code}", "frame error rate"
         ) as axes:
             plots.draw_error_rates(axes, result.points, mode.name)
+            if setup.channel:
+                plots.draw_outage(axes, setup.channel, mode.rate)

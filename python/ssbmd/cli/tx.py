@@ -14,7 +14,7 @@ import click
 from gnuradio import gr
 
 from ..flowgraphs.running import FileSource, run
-from ..ssbmd_python import DEFAULT_LEVEL, Mode, Transmission, modem_tx
+from ..ssbmd_python import DEFAULT_LEVEL, Mode, Transmission, Waveform, modem_tx
 from ..support.files import open_input
 from . import common
 from .radio_options import StatusLine, chosen_radio, radio_options
@@ -47,6 +47,7 @@ def _stream_id(file: BinaryIO) -> int:
     type=click.FloatRange(0, 1, min_open=True),
     help=f"The RMS amplitude; above 0.25 it can clip.  [default: {DEFAULT_LEVEL}]",
 )
+@common.waveform_option
 @common.peak_option
 @click.option(
     "--full-scale",
@@ -66,6 +67,7 @@ def command(
     output: str | None,
     mode: Mode,
     level: float | None,
+    waveform: Waveform,
     peak_db: float | None,
     full_scale: bool,
     repeat: int,
@@ -90,6 +92,7 @@ def command(
             digest=True,
             peak_db=peak_db,
             level_is_peak=full_scale,
+            waveform=waveform,
             **out.signal,
         )
         top.connect(source, modem, *out.chain)

@@ -136,15 +136,17 @@ class Benchmarks:
             "codec_decode": _timed(lambda: self._codec.decode(self._samples, self._variance)),
         }
 
-    def modem(self, frames: int, threads: int) -> dict[str, Job]:
+    def modem(
+        self, frames: int, threads: int, waveform: native.Waveform = native.Waveform.single_carrier
+    ) -> dict[str, Job]:
         """At 2 samples a symbol, and 1 dB above the SNR of the other jobs."""
         mode, data = self._mode, np.packbits(self._bits)
-        length = 2 * native.air_frame_symbols(mode)
+        length = 2 * native.air_frame_symbols(mode, waveform)
         sink = blocks.vector_sink_c()
         top = gr.top_block("recording")
         top.connect(
             blocks.vector_source_b(data.tolist(), True),
-            native.modem_tx(mode, level=1),
+            native.modem_tx(mode, level=1, waveform=waveform),
             blocks.head(gr.sizeof_gr_complex, 17 * length),
             sink,
         )
@@ -160,18 +162,21 @@ class Benchmarks:
                 samples.astype(np.complex64),
                 length,
                 frames,
-                lambda: native.modem_rx(modes=[mode], threads=threads),
+                lambda: native.modem_rx(modes=[mode], threads=threads, waveform=waveform),
             )
 
         return {
             "modem_tx": _flowgraph(
-                data, native.air_frame_bytes(mode), frames, lambda: native.modem_tx(mode)
+                data,
+                native.air_frame_bytes(mode),
+                frames,
+                lambda: native.modem_tx(mode, waveform=waveform),
             ),
             "modem_tx_peak": _flowgraph(
                 data,
                 native.air_frame_bytes(mode),
                 frames,
-                lambda: native.modem_tx(mode, peak_db=_PEAK_DB),
+                lambda: native.modem_tx(mode, peak_db=_PEAK_DB, waveform=waveform),
             ),
             "modem_rx": listening(clean + noise),
             "modem_rx_hopeless": listening(clean + 2 * noise),

@@ -19,7 +19,7 @@ import numpy as np
 
 from ..devices import TunedRadio
 from ..devices.streams import Reader, Samples, Writer
-from ..ssbmd_python import FrameReader, FrameWriter
+from ..ssbmd_python import FrameReader, FrameWriter, Waveform
 from .interfaces import Interface
 from .station import Station
 
@@ -43,6 +43,7 @@ class ServiceSettings:
     threads: int
     lead: float  # the seconds of samples that the transmitter is kept ahead by
     loss: float = 0.0  # the share of good frames to throw away, for trials
+    waveform: Waveform = Waveform.single_carrier  # of both ends
 
 
 class Service:
@@ -67,6 +68,7 @@ class Service:
             settings.level,
             station.address,
             settings.level_is_peak,
+            settings.waveform,
         )
         self._demodulator = FrameReader(
             receiver.sps,
@@ -75,6 +77,7 @@ class Service:
             (),
             settings.threads,
             settings.margin_db,
+            settings.waveform,
         )
         self._lock = threading.Lock()  # for the station
         self._stopping = threading.Event()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..ssbmd_python import Mode
+from ..ssbmd_python import Mode, Waveform
 
 Samples = NDArray[np.complex64]
 Powers = NDArray[np.float32]
@@ -29,6 +29,8 @@ class Signal:
     rolloff: float
     #: A sample at or before the first frame, or the oldest one held if that frame may be older.
     start: int
+    #: `any` if no frame has shown it yet.
+    waveform: Waveform = Waveform.any
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 
-from ..ssbmd_python import DEFAULT_ROLLOFF
+from ..ssbmd_python import DEFAULT_ROLLOFF, Waveform
 from .bands import Band
 from .channel import Channel
 from .history import History
@@ -103,16 +103,20 @@ def refine(history: History, frame: Frame, hints: Hints) -> Signal:
     channel = Channel(history, Band(frame.centre, frame.rate), lead, stop)
     start = lead if frame.sequence == 0 else history.first
 
-    if hints.sps is None:
-        frame = _best_rate(channel, frame, hints)
-    if hints.rolloff is None:
-        likely = fit_rolloffs(channel.resampled(frame.centre, frame.rate, MAX_ROLLOFF)[0])
+    rolloff = hints.rolloff or DEFAULT_ROLLOFF
+    if frame.waveform == Waveform.ofdm:  # it has neither lines nor a roll-off
+        frame = first_frame(channel, frame.centre, frame.rate, rolloff, hints.modes) or frame
     else:
-        likely = [hints.rolloff]
-    rolloff, frame = _best_rolloff(channel, frame, likely, hints)
+        if hints.sps is None:
+            frame = _best_rate(channel, frame, hints)
+        if hints.rolloff is None:
+            likely = fit_rolloffs(channel.resampled(frame.centre, frame.rate, MAX_ROLLOFF)[0])
+        else:
+            likely = [hints.rolloff]
+        rolloff, frame = _best_rolloff(channel, frame, likely, hints)
 
     sps = min(max(1 / frame.rate, MIN_SPS), MAX_SPS)
     if abs(round(sps) / sps - 1) < _rate_error(frame, rolloff):
         sps = float(round(sps))
     offset = 0.0 if abs(frame.centre) < _CARRIER_ERROR * frame.rate else frame.centre
-    return Signal(hints.sps or sps, offset, rolloff, start)
+    return Signal(hints.sps or sps, offset, rolloff, start, frame.waveform)

@@ -13,6 +13,7 @@ import numpy as np
 from ..ssbmd_python import DEFAULT_ROLLOFF, Mode
 from .bands import Band, find_bands
 from .channel import Channel
+from .cyclic_prefix import find_prefix_rate
 from .history import History
 from .onsets import SCALE_RATIO, SCALES, SEGMENT_SAMPLES, Cells, Onset, OnsetDetector, cell_samples
 from .parameters import MAX_SPS, MIN_SPS, Hints, Samples, Signal, wrapped
@@ -30,8 +31,8 @@ _SPS_RANGES = ((1.4, 11), (1.4, 44), (6, 176), (24, 1.4 * MAX_SPS))
 _MAX_BANDS = 12
 #: The whole spectrum is surveyed this often, for a signal that rose too slowly for an onset.
 _ROUTINE_SAMPLES = 1 << 22
-#: Any stretch of a transmission this long holds a header: the longest frame has 33304 symbols.
-_HEADER_SPAN_SYMBOLS = 36000
+#: Any stretch of a transmission this long holds a header: the longest frame has 37696 symbols.
+_HEADER_SPAN_SYMBOLS = 39000
 _MIN_SPAN_SYMBOLS = 300
 _LEAD_SYMBOLS = 1000
 #: A band's width is the symbol rate to within this share, even with one edge hidden.
@@ -308,8 +309,10 @@ class SignalSearch:
                 line.rate
                 for line in lines
                 if line.significance > max(_MIN_SIGNIFICANCE, _MIN_SHARE * lines[0].significance)
-                and 0.99 * MIN_SPS < 1 / line.rate < 1.01 * MAX_SPS
             ]
+            if prefix_rate := find_prefix_rate(channel, band.centre, band.width, _WIDTH_DOUBT):
+                rates.append(prefix_rate)
+            rates = [rate for rate in rates if 0.99 * MIN_SPS < 1 / rate < 1.01 * MAX_SPS]
         for rate in rates:
             yield band.centre, rate
             # If the width is not the rate, one of the edges belongs to something else.

@@ -11,12 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..channel.amplified import AmplifiedChannel, add_noise
+from ..channel.fading import power_gains
 from ..ssbmd_python import DecodeResult, GaussianNoise, LearningDemapper, SoftDemapper
 from ..theory.measured import BitMetric
 from .results import Point, Setup
 
 #: Part of the result format: other batches would give other random numbers.
 BATCH_FRAMES = 32
+#: One for all symbols, or one for each.
+Variance = float | NDArray[np.float32]
+_SEED_WORDS = 4
 _local = threading.local()
 
 
@@ -59,15 +63,17 @@ class _GaussianLink:
 
     def carry(
         self, sent: NDArray[Any], snr_db: float, noise: GaussianNoise
-    ) -> tuple[NDArray[Any], float]:
+    ) -> tuple[NDArray[Any], Variance]:
         """The received symbols, and their noise variance."""
         variance = 10 ** (-snr_db / 10)
         return noise.add(sent, variance), variance
 
-    def decode(self, received: NDArray[Any], variance: float) -> DecodeResult:
+    def decode(self, received: NDArray[Any], variance: Variance) -> DecodeResult:
         return self.codec.decode(received, variance)
 
-    def bit_metric_rate(self, sent: NDArray[Any], received: NDArray[Any], variance: float) -> float:
+    def bit_metric_rate(
+        self, sent: NDArray[Any], received: NDArray[Any], variance: Variance
+    ) -> float:
         return self._metric.rate(sent, self._demapper.demap(received, variance))
 
 
@@ -81,22 +87,43 @@ class _AmplifiedLink(_GaussianLink):
 
     def carry(
         self, sent: NDArray[Any], snr_db: float, noise: GaussianNoise
-    ) -> tuple[NDArray[Any], float]:
+    ) -> tuple[NDArray[Any], Variance]:
         variance = self._channel.noise_variance(snr_db)
         received = add_noise(self._channel.distort(sent), variance, noise)
         return received, variance + self._channel.distortion
 
-    def decode(self, received: NDArray[Any], variance: float) -> DecodeResult:
+    def decode(self, received: NDArray[Any], variance: Variance) -> DecodeResult:
         return self.codec.decode(received, variance, learn=not self.setup.quantizer_bits)
 
-    def bit_metric_rate(self, sent: NDArray[Any], received: NDArray[Any], variance: float) -> float:
+    def bit_metric_rate(
+        self, sent: NDArray[Any], received: NDArray[Any], variance: Variance
+    ) -> float:
         return self._metric.rate(sent, self._learner.demap(received, variance))
+
+
+class _FadingLink(_GaussianLink):
+    """The receiver knows each symbol's gain and divides by it, which scales the noise."""
+
+    def carry(
+        self, sent: NDArray[Any], snr_db: float, noise: GaussianNoise
+    ) -> tuple[NDArray[Any], Variance]:
+        unit_noise = noise.add(np.zeros_like(sent), 1)
+        seed = noise.add(np.zeros(_SEED_WORDS, np.float32), 1).view(np.uint32)
+        gains = power_gains(
+            str(self.setup.channel), len(sent), -(-sent.shape[1] // 2), np.random.default_rng(seed)
+        )
+        variances = (10 ** (-snr_db / 10) / gains).astype(np.float32).repeat(2, axis=1)
+        variances = variances[:, : sent.shape[1]]
+        return sent + np.sqrt(variances) * unit_noise, variances
 
 
 def _link_for(setup: Setup) -> _GaussianLink:
     link: _GaussianLink | None = getattr(_local, "link", None)
     if link is None or link.setup != setup:
-        link = _AmplifiedLink(setup) if setup.is_distorted else _GaussianLink(setup)
+        if setup.channel:
+            link = _FadingLink(setup)
+        else:
+            link = _AmplifiedLink(setup) if setup.is_distorted else _GaussianLink(setup)
         _local.link = link
     return link
 
@@ -114,7 +141,8 @@ def run_batch(setup: Setup, snr_db: float, index: int) -> Batch:
         received, variance = link.carry(sent, snr_db, noise)
         decoded = link.decode(received, variance)
         if start == 0:
-            rate = link.bit_metric_rate(sent[0], received[0], variance)
+            first = variance[0] if isinstance(variance, np.ndarray) else variance
+            rate = link.bit_metric_rate(sent[0], received[0], first)
         parts.append(
             (
                 [np.count_nonzero(row) for row in decoded.bits ^ bits],

@@ -13,9 +13,11 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
+from ..channel.fading import limit_snr_db
 from ..support.files import StrPath, write_atomically
 from . import Point
 
+_OUTAGES = (0.99, 0.9, 0.7, 0.5, 0.3, 0.1, 0.03, 0.01)
 SCHEME_STYLES = {
     "shannon": ("Shannon", "black", "-"),
     "cm": ("CM", "tab:purple", "-"),
@@ -80,3 +82,9 @@ def draw_error_rates(
         color=drawn[0].get_color(),
     )
     axes.set_yscale("log")
+
+
+def draw_outage(axes: Axes, channel: str, rate: float) -> None:
+    """The frame error rates that no code beats on a fading channel."""
+    snrs_db = [limit_snr_db(channel, rate, outage) for outage in _OUTAGES]
+    axes.plot(snrs_db, _OUTAGES, "k--", label=f"the capacity's limit on {channel}", linewidth=1.2)

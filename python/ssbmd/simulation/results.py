@@ -12,13 +12,14 @@ from typing import Any
 from scipy import special
 
 from ..channel.amplified import backed_off
+from ..channel.fading import FADING_CHANNELS
 from ..ssbmd_python import Amplifier, Codec, IdealModem, Mode
 from ..support.files import StrPath, as_csv, write_atomically
 from ..support.shannon import check_snr_db
 
 FORMAT = "ssbmd-simulation"
 #: The newest. A result is written in the oldest version that has its keys.
-VERSION = 2
+VERSION = 3
 _MAX_FILE_BYTES = 16 << 20
 
 
@@ -26,8 +27,8 @@ _MAX_FILE_BYTES = 16 << 20
 class Setup:
     """All that the counts depend on, beside the SNR.
 
-    With an amplifier or a peak, the frames go through an `AmplifiedChannel`, which explains the
-    last three fields and the SNR.
+    With an amplifier or a peak, the frames go through an `AmplifiedChannel`, which explains
+    those three fields and the SNR. `channel` is None, or `rayleigh`, `epa`, `eva` or `etu`.
     """
 
     mode: Mode
@@ -37,6 +38,7 @@ class Setup:
     amplifier: Amplifier | None = None
     peak_db: float | None = None
     backoff_db: float | None = None
+    channel: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.seed, int) or self.seed < 0:
@@ -48,6 +50,13 @@ class Setup:
             object.__setattr__(self, "amplifier", backed_off(self.amplifier, 0))
         elif self.backoff_db is not None:
             raise ValueError("a back-off needs an amplifier")
+        if self.channel is not None:
+            if self.channel not in FADING_CHANNELS:
+                raise ValueError(
+                    f"channel is {self.channel!r}; allowed are {', '.join(FADING_CHANNELS)}"
+                )
+            if self.is_distorted or self.quantizer_bits:
+                raise ValueError("a fading channel goes with no amplifier, peak or quantizer")
         if self.is_distorted:
             IdealModem(self.mode, self.peak_db)
         if self.backoff_db is not None and not -20 <= self.backoff_db <= 60:
@@ -66,8 +75,10 @@ class Setup:
             amplifier = {"model": self.amplifier.model, "smoothness": self.amplifier.smoothness}
             stored["amplifier"] = amplifier
         if self.is_distorted:
-            return {"version": VERSION} | stored
-        return {"version": 1} | {key: value for key, value in stored.items() if value is not None}
+            del stored["channel"]
+            return {"version": 2} | stored
+        given = {key: value for key, value in stored.items() if value is not None}
+        return {"version": 3 if self.channel else 1} | given
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Setup:
@@ -79,6 +90,8 @@ class Setup:
         setup = cls(mode, stored["seed"], stored["max_iterations"], stored["quantizer_bits"])
         if stored["version"] == 1:
             return setup
+        if stored["version"] == 3:
+            return dataclasses.replace(setup, channel=str(stored["channel"]))
         fields = stored["amplifier"]
         amplifier = None if fields is None else Amplifier(fields["model"], 1, fields["smoothness"])
         return dataclasses.replace(

@@ -122,9 +122,12 @@ def simulate(
     amplifier: Amplifier | None = None,
     peak_db: float | None = None,
     backoff_db: float | None = None,
+    channel: str | None = None,
 ) -> Result:
     """The error rates of a mode; `Setup` and `Simulator` explain the arguments."""
-    setup = Setup(Mode(mode), seed, max_iterations, quantizer_bits, amplifier, peak_db, backoff_db)
+    setup = Setup(
+        Mode(mode), seed, max_iterations, quantizer_bits, amplifier, peak_db, backoff_db, channel
+    )
     with Simulator(setup, path, workers, scheduler, progress) as simulator:
         for snr in snr_db if isinstance(snr_db, Iterable) else [snr_db]:
             simulator.measure(snr, max_frames, max_errors)
