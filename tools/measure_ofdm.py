@@ -25,6 +25,7 @@ BURST_FRAMES = 10
 TARGET_FER = 1e-2
 GRID_DB = 0.08
 MOST_SNR_DB = 45
+MOST_POINTS = 15
 OFDM = Waveform.ofdm
 
 
@@ -35,7 +36,7 @@ def burst(
     writer, random = ssbmd.FrameWriter(sps, level=1, waveform=waveform), np.random.default_rng(0)
     size = ssbmd.air_pdu_bytes(mode)
     pieces = [writer.write(mode, random.bytes(size)) for _ in range(frames)]
-    return np.pad(np.concatenate([*pieces, writer.end_burst()]), 300)
+    return np.pad(np.concatenate([*pieces, writer.finish()]), 300)
 
 
 def good_frames(
@@ -63,8 +64,10 @@ def half_good_db(count_good: Callable[[float], int], start_db: float) -> float:
 def threshold_db(samples: Samples, start_db: float, frames: int) -> float:
     """The SNR for the target error rate, on a grid that rises from where half of them fail."""
     snr_db = half_good_db(lambda snr_db: good_frames(samples, snr_db, 0), start_db)
+    if math.isinf(snr_db):
+        return snr_db
     points = [Point(snr_db, 2, 1)]
-    while points[-1].frame_error_rate > TARGET_FER and snr_db < MOST_SNR_DB:
+    while points[-1].frame_error_rate > TARGET_FER and len(points) < MOST_POINTS:
         snr_db += GRID_DB
         point = Point(snr_db)
         while point.frames < frames and point.frame_errors < 2 * TARGET_FER * frames:

@@ -130,7 +130,7 @@ HWY_INLINE void draw_rows(const StripedBlock& block, Count kinds, UpTo<double>& 
 
 /*! A vector with room for all stripes twice has the lower kinds in one half, the upper in the
  * other. */
-constexpr hn::CappedTag<int16_t, 2 * kStripes> kShorts;
+constexpr hn::CappedTag<int16_t, size_t{2} * kStripes> kShorts;
 constexpr hn::CappedTag<int16_t, kStripes> kRowShorts;
 constexpr int kHalves = hn::MaxLanes(kShorts) / hn::MaxLanes(kRowShorts);
 using Counts = hn::Vec<decltype(kShorts)>;

@@ -7,9 +7,9 @@ namespace gr::ssbmd {
 namespace {
 
 /*! Echoes raise a subcarrier at most about this far above the upper quartile. */
-constexpr float kStrong = 7;
+constexpr float kStrong = 20;
 /*! Beside a strong cell, those above this share of the limit belong to its skirt. */
-constexpr float kSkirt = 0.3F;
+constexpr float kSkirt = 0.1F;
 constexpr int kCells = fft_samples(kSubcarriers); // one for each subcarrier's width
 constexpr int kEdgeSamples = 64;
 
@@ -59,8 +59,9 @@ void Excision::cut(Samples& samples, std::vector<float>& lost) {
         std::fill_n(&spectrum_[cell * per_cell], per_cell, 0);
         // A subcarrier's spectrum is sinc^2, of which a cell d away holds 1 / (2 pi^2 (d^2 - 1/4)).
         constexpr float kOwnShare = 0.8F;
+        const ptrdiff_t cut_index = cell - kCells / 2 + kCentre;
         for (ptrdiff_t index = 0; index < kSubcarriers; ++index) {
-            const auto distance = static_cast<float>(index - kCentre - cell + kCells / 2);
+            const auto distance = static_cast<float>(index - cut_index);
             lost[index] += distance == 0 ? kOwnShare
                                          : static_cast<float>(M_1_PI * M_1_PI / 2) /
                                                (distance * distance - 0.25F);

@@ -17,11 +17,17 @@ constexpr ptrdiff_t kHopSamples = fft_samples(kHop);
 constexpr int kFirstBlock = 152;
 /*! |sum|^2 / kBins is exponential with mean 1 in noise. */
 constexpr float kThreshold = 11;
+/*! Where the best block starts in a frame. */
+constexpr int kMiddleOfTop = 128;
+constexpr float kNearlyAsGood = 0.5F;
 /*! In bins: 12% of the symbol rate. */
 constexpr int kMostShift = 31;
 constexpr int kPilots = kPreamblePeriod / 2;
 /*! Of the pilots' delay profile. Noise has 2, and in 126 tries seldom more than this. */
 constexpr double kLeastKurtosis = 3.3;
+constexpr double kNoiseKurtosis = 2;
+/*! Of the two periods' excess kurtosis, which goes with the fourth power of what they hold. */
+constexpr double kLeastBalance = 0.15;
 /*! A bin with this many times the median power belongs to an interferer. */
 constexpr float kInterfered = 12;
 constexpr int kLongestSpread = 72;
@@ -90,21 +96,29 @@ const std::vector<Acquisition>& OfdmFinder::scan(const Sample* samples, int symb
     for (ptrdiff_t pair = 0; pair < pairs; ++pair)
         sums_[pair] = correlation(&phases_[(pair + 2) * kBins], &phases_[pair * kBins], kBins);
     found_.clear();
-    for (int pair = 1; pair < pairs - 1; ++pair)
-        if (const float power = power_of(sums_[pair]); power > kThreshold * kBins &&
-                                                       power >= power_of(sums_[pair - 1]) &&
-                                                       power > power_of(sums_[pair + 1]))
-            acquire(pair, cycles_of(sums_[pair]), symbols);
+    for (int pair = 1; pair < pairs - 1; ++pair) {
+        const float power = power_of(sums_[pair]);
+        // Where the input begins, no earlier scan has tried pair 0.
+        const float before = power_of(sums_[pair - 1]) * (pair == 1 ? kNearlyAsGood : 1);
+        if (power > kThreshold * kBins && power >= before && power > power_of(sums_[pair + 1])) {
+            // The guard gives the sum a flat top, on which the neighbours tell the block's place.
+            const double lean =
+                (std::abs(sums_[pair + 1]) - std::abs(sums_[pair - 1])) / std::sqrt(power);
+            const double early = kPreamblePeriod * lean;
+            const int step = static_cast<int>(std::lround(std::clamp(early / kHop, -1.0, 1.0)));
+            acquire(pair + step, kMiddleOfTop - early + step * kHop, symbols);
+        }
+    }
     return found_;
 }
 
-/*! The spectrum of both periods, at mean power 1 and without interferers. */
-void OfdmFinder::take_period(int block, double fraction) {
+/*! The spectrum of one period or of two, at mean power 1 and without interferers. */
+void OfdmFinder::take_periods(int block, int count, double fraction) {
     const Sample* first = &filtered_[block * kHopSamples];
     const Sample turn = phasor(-fraction);
     in_.resize(kBins);
     for (int i = 0; i < kBins; ++i)
-        in_[i] = first[i] + times(turn, first[i + kBins]);
+        in_[i] = count == 1 ? first[i] : first[i] + times(turn, first[i + kBins]);
     Oscillator(-fraction / kBins).mix(in_.data(), kBins);
     forward_fft(in_, out_);
     powers_.resize(kBins);
@@ -142,9 +156,10 @@ double OfdmFinder::pilot_kurtosis() {
 
 /*! Interpolates the channel between the pilots. Its delay is known only modulo kPilots, and so its
  * sign. */
-std::optional<Header> OfdmFinder::decode_header() {
+std::optional<Header> OfdmFinder::decode_header(int shift) {
+    pilot_kurtosis();
     keep_paths(out_, powers_);
-    const int start = densest_window(powers_) - (kPilots - kLongestSpread) / 2;
+    const int start = densest_window(powers_) - (kPilots - kLongestSpread) / 2 + shift;
     in_.assign(kPreamblePeriod, 0);
     for (int delay = start + kPreamblePeriod; delay < start + kPreamblePeriod + kPilots; ++delay) {
         const Sample tap = out_[delay % kPilots];
@@ -177,8 +192,21 @@ double OfdmFinder::first_path(const Header& header) {
     return delay;
 }
 
-void OfdmFinder::acquire(int block, double fraction, int symbols) {
-    take_period(block, fraction);
+/*! A strong header is also read from a pair that only touches the preamble, at a wrong time. */
+bool OfdmFinder::fills_both_periods(int block, double fraction, Tuning tuning) {
+    const auto excess_from = [&](int first) {
+        take_periods(first, 1, fraction);
+        take_cells(tuning);
+        return pilot_kurtosis() - kNoiseKurtosis;
+    };
+    const auto [less, more] = std::minmax({excess_from(block), excess_from(block + 2)});
+    return more < kNoiseKurtosis || less > kLeastBalance * more;
+}
+
+/*! \param roughly where the block starts in the frame, to within half a period */
+void OfdmFinder::acquire(int block, double roughly, int symbols) {
+    const double fraction = cycles_of(sums_[block]);
+    take_periods(block, 2, fraction);
     Tuning best{};
     double most = 0;
     for (const bool inverted : {false, true})
@@ -192,14 +220,15 @@ void OfdmFinder::acquire(int block, double fraction, int symbols) {
     if (!(most > kLeastKurtosis))
         return;
     take_cells(best);
-    pilot_kurtosis();
-    const std::optional<Header> header = decode_header();
+    std::optional<Header> header = decode_header(0);
+    if (!header) // of two paths half of kPilots apart, either may be the first
+        header = decode_header(kPilots / 2);
     if (!header)
         return;
-    // The best block starts within half a period of kFirstBlock after the frame.
     const double late =
-        kFirstBlock +
-        std::remainder(kPreambleGuard - first_path(*header) - kFirstBlock, kPreamblePeriod);
+        roughly + std::remainder(kPreambleGuard - first_path(*header) - roughly, kPreamblePeriod);
+    if (!fills_both_periods(block, fraction, best))
+        return;
     const double start = kFirstBlock + kHop * (block - 1) - late;
     const double frequency = centre_ + (best.shift + fraction) / kPreamblePeriod;
     if (start >= -kPredictionSlack && start < symbols + kHop)

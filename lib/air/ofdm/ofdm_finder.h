@@ -32,11 +32,12 @@ private:
         bool inverted;
     };
 
-    void acquire(int block, double fraction, int symbols);
-    void take_period(int block, double fraction);
+    void acquire(int block, double roughly, int symbols);
+    void take_periods(int block, int count, double fraction);
+    bool fills_both_periods(int block, double fraction, Tuning tuning);
     void take_cells(Tuning tuning);
     double pilot_kurtosis();
-    std::optional<Header> decode_header();
+    std::optional<Header> decode_header(int shift);
     double first_path(const Header& header);
 
     Pulse pulse_;

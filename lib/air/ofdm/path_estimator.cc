@@ -14,6 +14,8 @@ constexpr size_t kMaxPaths = 96;
 constexpr double kLeastGain = 5.5;
 /*! Of a column's energy. With less left, it only repeats the chosen ones. */
 constexpr double kLeastNorm = 2e-4;
+/*! Keeps the Gram matrix positive definite despite the rounding of its FFT. */
+constexpr double kRidge = 2e-5;
 
 int wrapped(ptrdiff_t index) { return static_cast<int>((index + kSize) % kSize); }
 
@@ -73,6 +75,7 @@ int PathEstimator::estimate(const Samples& correlations, const std::vector<float
     gram_.resize(2 * kDelays);
     for (ptrdiff_t i = 0; i < 2 * kDelays; ++i)
         gram_[i] = out_[wrapped(i - kDelays)];
+    gram_[kDelays] *= 1 + kRidge;
     to_delays(correlations);
     unexplained_.resize(kDelays);
     for (ptrdiff_t i = 0; i < kDelays; ++i)

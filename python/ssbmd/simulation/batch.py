@@ -108,7 +108,7 @@ class _FadingLink(_GaussianLink):
         self, sent: NDArray[Any], snr_db: float, noise: GaussianNoise
     ) -> tuple[NDArray[Any], Variance]:
         unit_noise = noise.add(np.zeros_like(sent), 1)
-        seed = noise.add(np.zeros(_SEED_WORDS, np.float32), 1).view(np.uint32)
+        seed = noise.add(np.zeros(_SEED_WORDS, np.float32), 1).ravel().view(np.uint32)
         gains = power_gains(
             str(self.setup.channel), len(sent), -(-sent.shape[1] // 2), np.random.default_rng(seed)
         )
