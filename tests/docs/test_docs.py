@@ -50,7 +50,7 @@ def test_links_and_options_exist(page):
     for name, arguments in re.findall(r"^(?:\$ )?(?:ssbmd|scripts/run) ([a-z]+) (.*)", text, re.M):
         command = cli.ssbmd.get_command(None, name)
         command = getattr(command, "commands", {}).get(arguments.split()[0], command)
-        known = {option for parameter in command.params for option in parameter.opts}
+        known = {option for each in command.params for option in each.opts + each.secondary_opts}
         assert set(re.findall(r"--[a-z-]+", arguments.split("|")[0])) <= known, name
 
 

@@ -167,7 +167,7 @@ def test_hardware_flowgraphs_generate(name, compile_grc):
     assert "set_bandwidth(0, 0)" not in code
     assert "bandwidth or samp_rate" in code
     if "transmitter" in name:
-        assert re.search(r"ssbmd\.modem_tx\(.*\n.*(\n.*)?True\)", code)  # the digest
+        assert "digest=True" in code
         assert "frequency=0" in code
         assert code.index("snippets_main_after_init(tb)\n") < code.index("tb.start()")
         assert (

@@ -76,7 +76,7 @@ def test_the_interleavers():
         ),
         ({"matchers": [{"kind": "ccdm", "composition": [1]}]}, '"input_bits" is missing'),
         ({"matchers": [{"kind": "magic", "input_bits": 9}]}, "magic"),
-        ({"version": 3}, "version 3"),
+        ({"version": 4}, "version 4"),
         ({"format": "other"}, "not a mode file"),
     ],
 )

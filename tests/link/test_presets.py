@@ -81,7 +81,10 @@ def test_the_stored_threshold_is_real(name):
     ).points
     assert at.frame_errors <= allowed
     assert below.frame_error_rate > 0.05
-    assert predicted_threshold_db(mode) == pytest.approx(mode.threshold_db, abs=step + 0.05)
+    if mode.peak_db is None:  # the prediction leaves out what clipping costs
+        assert predicted_threshold_db(mode) == pytest.approx(mode.threshold_db, abs=step + 0.05)
+    else:
+        assert predicted_threshold_db(mode) < mode.threshold_db
 
 
 @pytest.mark.parametrize(
