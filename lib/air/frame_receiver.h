@@ -27,6 +27,7 @@ private:
     std::unique_ptr<Demodulator> demodulator_;
     std::map<const Mode*, Codec> codecs_;
     Samples sent_;
+    DecodeStatus failure_; // of the last pass without learning
     std::vector<float> sorted_;
     bool is_distorted_ = false; // whether learning has brought the decoder nearer to this frame
     std::array<bool, 2> has_looked_{};

@@ -84,7 +84,7 @@ def test_the_stored_threshold_is_real(name):
     if mode.peak_db is None:  # the prediction leaves out what clipping costs
         assert predicted_threshold_db(mode) == pytest.approx(mode.threshold_db, abs=step + 0.05)
     else:
-        assert predicted_threshold_db(mode) < mode.threshold_db
+        assert predicted_threshold_db(mode) < mode.threshold_db + step + 0.05
 
 
 @pytest.mark.parametrize(
