@@ -63,8 +63,8 @@ templates:
             threads=${threads}, sample_rate=${sample_rate}, folder=${folder}, curves=${curves})
 
 documentation: |-
-    Receives the frames of an SS-BMD Test Source or of 'ssbmd measure send', and counts errors for
-    each mode. Connect figures to a QT GUI SS-BMD Measurement to watch.
+    Receives the frames of an SS-BMD Test Source or of 'ssbmd measure send', in either waveform, and
+    counts errors for each mode. Connect figures to a QT GUI SS-BMD Measurement to watch.
 
     Report Folder: when the flowgraph stops, report.html and its data go there. Empty for none.
 

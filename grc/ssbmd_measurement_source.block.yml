@@ -11,6 +11,12 @@ parameters:
     label: Frames of Each (0 for no end)
     dtype: int
     default: '0'
+-   id: waveform
+    label: Waveform
+    dtype: enum
+    default: 'single_carrier'
+    options: ['single_carrier', 'ofdm']
+    option_labels: ['Single carrier', 'OFDM']
 -   id: sps
     label: Samples/Symbol
     dtype: real
@@ -19,6 +25,7 @@ parameters:
     label: Roll-off
     dtype: real
     default: '0.2'
+    hide: ${ 'all' if waveform == 'ofdm' else 'none' }
 -   id: level
     label: Level
     dtype: real
@@ -62,7 +69,8 @@ templates:
     imports: from gnuradio import ssbmd
     make: |-
         ssbmd.measurement_source(${modes}, ${frames}, sps=${sps}, rolloff=${rolloff}, level=${level},
-            offset=${offset}, peak_db=${peak_db} or None, equal_peak=${equal_peak}, padding=${padding})
+            offset=${offset}, peak_db=${peak_db} or None, equal_peak=${equal_peak}, padding=${padding},
+            waveform=ssbmd.Waveform.${waveform})
 
 documentation: |-
     Known frames of the Modes in turn, for the SS-BMD Analyser or 'ssbmd measure receive'.

@@ -3,6 +3,7 @@
 
 #include "air/frame/known_payload.h"
 #include "air/single_carrier/opening.h"
+#include "air/waveforms.h"
 #include "link/frame_encoder.h"
 
 #include <numeric>
@@ -14,6 +15,12 @@ struct KnownFrames::Parts {
         : payload(known_payload(mode)), encoder(mode, true), layout(mode),
           data(layout.data_symbols) {
         header.mode_number = air_number(mode);
+    }
+
+    void encode(uint16_t sequence, uint8_t* bits) {
+        header.sequence = sequence;
+        write_payload(encoder.mode(), header, payload, bits);
+        encoder.encode(bits, as_floats(data.data()));
     }
 
     Payload payload;
@@ -38,11 +45,22 @@ std::vector<int> KnownFrames::data_positions() const {
 
 void KnownFrames::write(uint16_t sequence, uint8_t* bits, Sample* symbols) {
     Parts& p = *parts_;
-    p.header.sequence = sequence;
-    write_payload(mode(), p.header, p.payload, bits);
-    p.encoder.encode(bits, as_floats(p.data.data()));
+    p.encode(sequence, bits);
     write_known_symbols(p.header, p.layout, symbols);
     p.layout.place_data(p.data.data(), symbols);
+}
+
+Samples KnownFrames::samples(uint16_t sequence, Waveform waveform, double rolloff) {
+    std::vector<uint8_t> bits(mode().data_bits());
+    parts_->encode(sequence, bits.data());
+    const Pulse pulse(kSps, rolloff);
+    const auto shaper = waveform_to_send(waveform, pulse, 0)->make_shaper();
+    shaper->add_frame(parts_->header, mode(), parts_->data, 1, FLT_MAX);
+    shaper->add_tail();
+    Samples burst(pulse.samples(air_frame_symbols(mode(), waveform) + 2 * kLeadSymbols));
+    const int lead = pulse.samples(kLeadSymbols - (waveform == Waveform::ofdm ? 0 : pulse.reach()));
+    shaper->read(&burst[lead], burst.size() - lead);
+    return burst;
 }
 
 } // namespace gr::ssbmd

@@ -4,7 +4,7 @@
 #include "air/frame/known_payload.h"
 #include "air/frame/mode_numbers.h"
 #include "air/modulator.h"
-#include "air/single_carrier/single_carrier.h"
+#include "air/waveforms.h"
 #include "blocks/ports.h"
 #include "support/require.h"
 
@@ -57,11 +57,11 @@ private:
 measurement_source::sptr measurement_source::make(const std::vector<Mode>& modes, int frames,
                                                   double sps, double rolloff, double level,
                                                   double offset, std::optional<double> peak_db,
-                                                  bool equal_peak, int padding) {
+                                                  bool equal_peak, int padding, Waveform kind) {
     require(!modes.empty(), "modes is empty; give at least one");
     number_modes(modes); // refuses two with one air number
     const std::shared_ptr<const AirWaveform> waveform =
-        make_single_carrier(Pulse(sps, rolloff), checked_offset(offset) * sps);
+        waveform_to_send(kind, Pulse(sps, rolloff), offset);
     Modulator modulator(modes.front(), waveform, level);
     modulator.set_peak_db(peak_db);
     modulator.set_level_is_peak(equal_peak);

@@ -421,6 +421,9 @@ class KnownFrames:
     data_positions: NDArray[np.int32]
     def __init__(self, mode: _Mode = "ss-bmd") -> None: ...
     def frame(self, sequence: int) -> tuple[_Bytes, NDArray[np.complex64]]: ...
+    def samples(
+        self, sequence: int, waveform: Waveform = ..., rolloff: float = 0.2
+    ) -> NDArray[np.complex64]: ...
 
 class measurement_source(gr.basic_block):
     def __init__(
@@ -434,5 +437,6 @@ class measurement_source(gr.basic_block):
         peak_db: float | None = None,
         equal_peak: bool = False,
         padding: int = 0,
+        waveform: Waveform = ...,
     ) -> None: ...
     def frames_sent(self) -> int: ...

@@ -5,8 +5,11 @@ import numpy as np
 import pytest
 from gnuradio import ssbmd
 from gnuradio.ssbmd.measurement import Measurement, make_report
+from gnuradio.ssbmd.measurement.survey import response_frequencies
 from support.measuring import known_frames, through
+from support.radio import impair
 
+SC, OFDM = ssbmd.Waveform.single_carrier, ssbmd.Waveform.ofdm
 OSCILLATORS = {"carrier_offset_hz": 31e3, "clock_ppm": 20}
 CHANNELS = {
     "noise": {},
@@ -45,10 +48,33 @@ def test_the_report_names_the_impairment(case):
     assert names == [case.partition(",")[0]]
 
 
-@pytest.mark.parametrize("model", ["limiter", "rapp", "saleh"])
-def test_an_amplifier_is_named_and_its_curve_found(model):
+@pytest.mark.parametrize(
+    "case", ["noise", "a tone, weak", "IQ imbalance", "echoes, EVA", "phase noise, white"]
+)
+def test_the_report_names_the_impairment_of_ofdm(case):
+    channel = ssbmd.radio_channel(**{"snr_db": 25, **OSCILLATORS, **CHANNELS[case]})
+    report = report_on(through(known_frames(frames=2, waveform=OFDM), channel))
+    assert [finding.name for finding in report.findings] == [case.partition(",")[0]]
+    assert report.to_dict()["waveforms"] == ["ofdm"]
+
+
+def test_the_response_of_ofdm_is_that_of_a_late_echo_between_two_symbols():
+    samples = known_frames(frames=1, waveform=OFDM)
+    report = report_on(impair(np.convolve(samples, [0.6, *[0] * 118, 0.8j]), es_n0_db=40))
+    frequency = response_frequencies()
+    true = np.abs(0.6 + 0.8j * np.exp(-1j * np.pi * 119 * frequency)) ** 2
+    inside = np.abs(frequency) < 0.47
+    for _, look in report.surveyed:
+        assert look.response[inside] == pytest.approx(true[inside], abs=0.08)
+    assert len(report.surveyed) == 3
+
+
+@pytest.mark.parametrize(
+    ("model", "waveform"), [("limiter", SC), ("rapp", SC), ("saleh", SC), ("rapp", OFDM)]
+)
+def test_an_amplifier_is_named_and_its_curve_found(model, waveform):
     amplifier = ssbmd.Amplifier(model, 0.2 * 10 ** (4 / 20))
-    samples = amplifier.amplify(known_frames(frames=3, sps=4))
+    samples = amplifier.amplify(known_frames(frames=3, sps=4, waveform=waveform))
     report = report_on(through(samples, ssbmd.radio_channel(sps=4, snr_db=30)), 4)
     assert report.findings[0].name == "clipping"
     sizes = np.array([0.5, 1.0, 1.7])
@@ -65,8 +91,9 @@ def test_lost_samples_are_named():
 
 
 @pytest.mark.parametrize(("sps", "offset", "snr_db"), [(2, 0, 14), (4.8, 0.2, 40), (24, -0.1, 25)])
-def test_a_clean_channel_is_limited_by_noise(sps, offset, snr_db):
-    samples = known_frames(frames=2, sps=sps, offset=offset).conj()
+@pytest.mark.parametrize("waveform", [SC, OFDM], ids=str)
+def test_a_clean_channel_is_limited_by_noise(sps, offset, snr_db, waveform):
+    samples = known_frames(frames=2, sps=sps, offset=offset, waveform=waveform).conj()
     samples = through(samples, ssbmd.awgn_channel(snr_db - 10 * np.log10(0.04 * sps), 1, True))
     with Measurement(sps, offset=-offset) as measurement:
         measurement.feed(samples)

@@ -14,14 +14,22 @@ namespace gr::ssbmd {
  */
 class SSBMD_API KnownFrames {
 public:
+    static constexpr int kSps = 4;
+    static constexpr int kLeadSymbols = 100;
+
     explicit KnownFrames(const Mode& mode);
     ~KnownFrames();
 
     const Mode& mode() const;
-    /*! Where the data symbols lie among the air_frame_symbols(). */
+    /*! Where the data symbols lie among the single carrier's air_frame_symbols(). */
     std::vector<int> data_positions() const;
-    /*! Writes Mode::data_bits() bits, and all air_frame_symbols() symbols. */
+    /*! Writes Mode::data_bits() bits, and all of those symbols. */
     void write(uint16_t sequence, uint8_t* bits, std::complex<float>* symbols);
+    /*!
+     * The frame as a burst of power 1, at kSps samples a symbol and held to no peak. Its first
+     * symbol period begins kLeadSymbols in, and as many follow its last.
+     */
+    std::vector<std::complex<float>> samples(uint16_t sequence, Waveform waveform, double rolloff);
 
 private:
     struct Parts;

@@ -22,7 +22,7 @@ public:
     static sptr make(const std::vector<Mode>& modes, int frames = 0, double sps = 2,
                      double rolloff = kDefaultRolloff, double level = kDefaultLevel,
                      double offset = 0, std::optional<double> peak_db = {}, bool equal_peak = false,
-                     int padding = 0);
+                     int padding = 0, Waveform waveform = Waveform::single_carrier);
 
     /*! Of all modes together. */
     virtual uint64_t frames_sent() const = 0;

@@ -24,7 +24,19 @@ void bind_measurement(py::module_& module) {
                  [](const AnyMode& mode) { return std::make_unique<Shared<KnownFrames>>(mode); }),
              "mode"_a = "ss-bmd", "Those of this mode.")
         .def("frame", &known_frame, "sequence"_a,
-             "The data bits of the frame with this number, and all of its symbols.")
+             "The data bits of the frame with this number, and all of its single-carrier symbols.")
+        .def(
+            "samples",
+            [](Shared<KnownFrames>& frames, uint16_t sequence, Waveform waveform, double rolloff) {
+                std::vector<Complex> samples;
+                frames.for_each_frame(1, [&](py::ssize_t) {
+                    samples = frames.kernel.samples(sequence, waveform, rolloff);
+                });
+                return to_array(samples);
+            },
+            "sequence"_a, "waveform"_a = Waveform::single_carrier, "rolloff"_a = kDefaultRolloff,
+            "That frame as a burst of power 1 at 4 samples a symbol, with 100 symbol periods on "
+            "each side.")
         .def_property_readonly(
             "data_positions",
             [](const Shared<KnownFrames>& frames) {
@@ -38,13 +50,13 @@ void bind_measurement(py::module_& module) {
                                    "Known frames of some modes in turn, as samples for a radio.")
         .def(py::init([](const py::object& modes, int frames, double sps, double rolloff,
                          double level, double offset, std::optional<double> peak_db,
-                         bool equal_peak, int padding) {
+                         bool equal_peak, int padding, Waveform waveform) {
                  return measurement_source::make(as_modes(modes), frames, sps, rolloff, level,
-                                                 offset, peak_db, equal_peak, padding);
+                                                 offset, peak_db, equal_peak, padding, waveform);
              }),
              "modes"_a = paper, "frames"_a = 0, "sps"_a = 2, "rolloff"_a = kDefaultRolloff,
              "level"_a = kDefaultLevel, "offset"_a = 0.0, "peak_db"_a = py::none(),
-             "equal_peak"_a = false, "padding"_a = 0,
+             "equal_peak"_a = false, "padding"_a = 0, "waveform"_a = Waveform::single_carrier,
              "frames of each mode, or 0 for no end. With equal_peak, level is every mode's peak "
              "amplitude. The rest is as for modem_tx.")
         .def("frames_sent", &measurement_source::frames_sent, "Of all modes together.");

@@ -22,7 +22,7 @@ from ..flowgraphs.running import run
 from ..measurement import Measurement, Report, make_report, tables
 from ..measurement.block import measurement_analyser
 from ..measurement.report import FILES
-from ..ssbmd_python import DEFAULT_LEVEL, PAPER_MODES, Mode, measurement_source
+from ..ssbmd_python import DEFAULT_LEVEL, PAPER_MODES, Mode, Waveform, measurement_source
 from . import common
 from .radio_options import StatusLine, chosen_radio, radio_options
 from .sample_input import SampleInput, from_radio, from_recording
@@ -57,6 +57,7 @@ def command() -> None:
 )
 @click.option("--equal-peak", is_flag=True, help="Give all modes the same peak, not mean, power.")
 @common.peak_option
+@common.waveform_option
 @radio_options
 def send(
     names: tuple[str, ...],
@@ -65,6 +66,7 @@ def send(
     level: float | None,
     equal_peak: bool,
     peak_db: float | None,
+    waveform: Waveform,
     **settings: Any,
 ) -> None:
     """Send known frames of the modes in turn."""
@@ -88,6 +90,7 @@ def send(
             level=level or (_PEAK_LEVEL if equal_peak else DEFAULT_LEVEL),
             peak_db=peak_db,
             equal_peak=equal_peak,
+            waveform=waveform,
             **out.signal,
         )
         top = gr.top_block("measure")
@@ -216,7 +219,13 @@ def receive(
             return common.DATA_LOST
         signal = source.signal
         analyser = measurement_analyser(
-            signal.sps, signal.rolloff, signal.offset, modes, threads, source.sample_rate or 0
+            signal.sps,
+            signal.rolloff,
+            signal.offset,
+            modes,
+            threads,
+            source.sample_rate or 0,
+            waveform=signal.waveform,
         )
         try:
             _listen(source, analyser, timeout)

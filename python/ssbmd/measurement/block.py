@@ -14,7 +14,7 @@ from gnuradio import gr
 
 from ..flowgraphs.running import Buffers, GuardedBlock
 from ..flowgraphs.transceiver import AnyMode
-from ..ssbmd_python import DEFAULT_ROLLOFF
+from ..ssbmd_python import DEFAULT_ROLLOFF, Waveform
 from ..support.files import StrPath
 from .measurement import Measurement
 from .report import make_report
@@ -28,7 +28,7 @@ class measurement_analyser(GuardedBlock):
     The port `figures` publishes `Measurement.figures()` as JSON in a PDU, four times a second.
 
     Args:
-        sps, rolloff, offset, modes, threads: as for `modem_rx`.
+        sps, rolloff, offset, modes, threads, waveform: as for `modem_rx`.
         sample_rate: in Hz, for the report's axes; 0 if unknown.
         folder: where the report goes when the flowgraph stops; empty for none.
         curves: whether the report has noise loading, which takes some seconds for each mode.
@@ -44,9 +44,12 @@ class measurement_analyser(GuardedBlock):
         sample_rate: float = 0,
         folder: StrPath = "",
         curves: bool = True,
+        waveform: Waveform = Waveform.any,
     ) -> None:
         super().__init__("measurement_analyser", [np.complex64], None)
-        self.measurement = Measurement(sps, rolloff, offset, modes, threads, sample_rate or None)
+        self.measurement = Measurement(
+            sps, rolloff, offset, modes, threads, sample_rate or None, waveform
+        )
         self._folder, self._curves = folder, curves
         if folder:
             Path(folder).mkdir(parents=True, exist_ok=True)

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 
 from ..search.parameters import Samples, Signal
-from ..ssbmd_python import Mode, ReceivedFrame, air_frame_symbols
+from ..ssbmd_python import Mode, ReceivedFrame, Waveform, air_frame_symbols
 
 MOST_FRAMES_A_MODE = 400
 MOST_BYTES = 2 << 30
 #: The longest pulse's reach, a long echo, and the drift of the clock. It holds no whole header.
 MARGIN_SYMBOLS = 150
 #: A frame is reported before this much more has come: the longest frame, and two that follow it.
-_HISTORY_SYMBOLS = 110_000
+_HISTORY_SYMBOLS = 125_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class KeptFrame:
     """The fields are those of `ReceivedFrame`."""
 
     mode: Mode
+    waveform: Waveform
     sequence: int
     ok: bool
     inverted: bool
@@ -73,7 +74,8 @@ class Capture:
         return np.nan_to_num(stretch, copy=False, posinf=0, neginf=0)
 
     def keep(self, frame: ReceivedFrame) -> None:
-        count = math.ceil(air_frame_symbols(frame.mode) * self.signal.sps) + 2 * self.margin
+        symbols = air_frame_symbols(frame.mode, frame.waveform)
+        count = math.ceil(symbols * self.signal.sps) + 2 * self.margin
         size = count * np.dtype(np.complex64).itemsize
         if self.trouble or self._counts[frame.mode] == MOST_FRAMES_A_MODE:
             return

@@ -12,7 +12,8 @@ from scipy import fft
 
 from ..simulation.plots import draw_error_rates
 from .loading import TARGET, simulated_threshold_db
-from .sounding import Reals, smoothing_response
+from .reference import Reals
+from .sounding import smoothing_response
 from .survey import PHASE_POINTS, SPECTRUM_POINTS, response_frequencies
 from .tally import Tally
 

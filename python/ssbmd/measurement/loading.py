@@ -13,7 +13,7 @@ import numpy as np
 from ..channel.amplified import add_noise
 from ..design import predicted_threshold_db
 from ..simulation import Point, interpolate_threshold
-from ..ssbmd_python import FrameReader, GaussianNoise, Mode
+from ..ssbmd_python import FrameReader, GaussianNoise, Mode, Waveform
 from .capture import KeptFrame
 from .measurement import Measurement
 
@@ -81,7 +81,12 @@ class NoiseLoading:
         self._noise = GaussianNoise()
         signal = measurement.capture.signal
         self._reader = FrameReader(
-            signal.sps, signal.rolloff, signal.offset, measurement.custom_modes, measurement.threads
+            signal.sps,
+            signal.rolloff,
+            signal.offset,
+            measurement.custom_modes,
+            measurement.threads,
+            waveform=frames[0].waveform if len(measurement.waveforms) == 1 else Waveform.any,
         )
         self.curve = Curve()
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ..flowgraphs.transceiver import AnyMode
 from ..search import Signal
-from ..ssbmd_python import DEFAULT_ROLLOFF, FrameReader, Mode, ReceivedFrame
+from ..ssbmd_python import DEFAULT_ROLLOFF, FrameReader, Mode, ReceivedFrame, Waveform
 from .capture import Capture
 from .tally import Tally
 from .turns import Turns
@@ -28,7 +28,7 @@ class Measurement:
     One thread may feed it while others ask for its figures.
 
     Args:
-        sps, rolloff, offset, modes, threads: as for `modem_rx`.
+        sps, rolloff, offset, modes, threads, waveform: as for `modem_rx`.
         sample_rate: in Hz, for the report's axes.
     """
 
@@ -40,13 +40,17 @@ class Measurement:
         modes: Iterable[AnyMode] = (),
         threads: int = 1,
         sample_rate: float | None = None,
+        waveform: Waveform = Waveform.any,
     ) -> None:
         self.custom_modes = [Mode(mode) for mode in modes]
         self.threads, self.sample_rate = threads, sample_rate
-        self._reader = FrameReader(sps, rolloff, offset, self.custom_modes, threads)
-        self.capture = Capture(Signal(sps, offset, rolloff, 0))
+        self._reader = FrameReader(
+            sps, rolloff, offset, self.custom_modes, threads, waveform=waveform
+        )
+        self.capture = Capture(Signal(sps, offset, rolloff, 0, waveform))
         self.tallies: dict[str, Tally] = {}
         self.limits: Counter[str] = Counter()  # as the receiver named them
+        self.waveforms: set[Waveform] = set()
         self.other_frames = 0  # that were no known ones
         self._by_mode: dict[Mode, Tally] = {}
         self._names: dict[Mode, str] = {}
@@ -99,6 +103,7 @@ class Measurement:
             self.tallies[self._names[mode]] = tally
         self._turns.heard(self._names[mode], frame.sequence)
         self.limits[frame.limit] += 1
+        self.waveforms.add(frame.waveform)
         self.capture.keep(frame)
 
     def figures(self) -> dict[str, dict[str, Any]]:

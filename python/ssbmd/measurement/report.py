@@ -139,6 +139,7 @@ class Report:
             "release": __version__,
             "source": self.source,
             "note": self.note,
+            "waveforms": sorted(waveform.name for waveform in self.measurement.waveforms),
             "sps": signal.sps,
             "rolloff": signal.rolloff,
             "sample_rate": self.measurement.sample_rate,

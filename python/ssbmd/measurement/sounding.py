@@ -15,12 +15,8 @@ from scipy import fft, linalg, ndimage, optimize, signal
 
 from ..ssbmd_python import match_pulses
 from .capture import Capture, KeptFrame
+from .reference import Complexes, Reals, Reference, raised_cosine
 
-Complexes = NDArray[np.complexfloating[Any, Any]]
-Reals = NDArray[np.floating[Any]]
-
-#: The symbols by which a path may come before or after the one that the receiver locked on.
-ECHO_REACH = 40
 _GAIN_WINDOW = np.hanning(67)[1:-1]
 #: The gain's error variance, over the noise variance.
 GAIN_NOISE = float((_GAIN_WINDOW**2).sum() / _GAIN_WINDOW.sum() ** 2)
@@ -32,12 +28,14 @@ _TONE_RATIO = 35
 _MOST_TONES = 3
 _ROUNDS = 3
 _DELAY_STEPS = 64
+#: Of the power: it settles the taps where OFDM has no signal.
+_RIDGE = 1e-5
 
 
 @dataclass
 class Sounding:
-    sent: Complexes  # x
-    taps: Complexes  # h at half symbols, from -ECHO_REACH on
+    sent: Reference  # x
+    taps: Complexes  # h at half symbols, from -sent.echo_reach on, with the pulse
     expected: Complexes  # h * x
     gain: Complexes  # g, of mean power 1
     errors: Complexes  # e
@@ -63,13 +61,23 @@ def _gain(received: Complexes, expected: Complexes, weights: Reals) -> Complexes
     return np.asarray(np.interp(np.arange(len(received)), good, gain))
 
 
-def _taps(received: Complexes, sent: Complexes) -> Complexes:
-    """The least-squares h of received = h * sent, from -ECHO_REACH to ECHO_REACH."""
-    size = fft.next_fast_len(len(sent) + 2 * ECHO_REACH)
-    spectrum = fft.fft(sent, size)
-    own = fft.ifft(np.abs(spectrum) ** 2)[: 2 * ECHO_REACH + 1]
-    cross = np.roll(fft.ifft(fft.fft(received, size) * spectrum.conj()), ECHO_REACH)[: len(own)]
+def _taps(received: Complexes, sent: Reference) -> Complexes:
+    """The least-squares h of received = h * sent, all at half symbols."""
+    lead = 2 * sent.echo_reach
+    size = fft.next_fast_len(len(received) + 2 * lead + 2)
+    spectrum = fft.fft(sent.halves.astype(complex), size)
+    own = fft.ifft(np.abs(spectrum) ** 2)[: 2 * lead + 2]
+    own[0] *= 1 + _RIDGE
+    cross = np.roll(fft.ifft(fft.fft(received, size) * spectrum.conj()), lead)[: len(own)]
     return np.asarray(linalg.solve_toeplitz(own, cross))
+
+
+def _with_pulse(taps: Complexes, sent: Reference) -> Complexes:
+    """A single carrier's taps hold its pulse already."""
+    if not sent.is_ofdm:
+        return taps
+    pulse = 2 * raised_cosine(fft.fftfreq(2 * len(taps), 1 / 2), sent.rolloff)
+    return np.asarray(fft.ifft(fft.fft(taps, len(pulse)) * pulse)[: len(taps)])
 
 
 def _strongest_tone(errors: Complexes) -> float | None:
@@ -97,14 +105,15 @@ def phase_trend(gain: Complexes, weights: Reals) -> tuple[Reals, float]:
     return np.polyval(terms, time), float(terms[0] * np.std(time**2))
 
 
-class _Branch:
-    """The samples at one of the two phases within a symbol, and their own echoes and tones."""
+class _Model:
+    """The echoes and the tones. Row 0 of each array is on the symbols, and row 1 between them."""
 
-    def __init__(self, received: Complexes, sent: Complexes) -> None:
-        self._received, self._sent = received, sent
-        self.without_tones: Complexes = received
-        self.expected: Complexes = sent
-        self.taps = self.tone_sizes = np.zeros(0, complex)
+    def __init__(self, halves: Complexes, sent: Reference) -> None:
+        self._received, self._sent = halves.reshape(-1, 2).T, sent
+        self.without_tones: Complexes = self._received
+        self.expected: Complexes = np.stack([sent.symbols] * 2)
+        self.taps: Complexes = np.zeros(0, complex)
+        self.tone_sizes: Complexes = np.zeros((0, 2), complex)
 
     def errors(self, gain: Complexes) -> Complexes:
         return self.without_tones - gain * self.expected
@@ -114,65 +123,67 @@ class _Branch:
         correction = (
             weights * gain.conj() * self.errors(gain) / np.mean(weights * np.abs(gain) ** 2)
         )
-        self.taps = _taps(self.expected + correction, self._sent)
-        self.expected = signal.oaconvolve(self._sent, self.taps, "same")
+        self.taps = _taps((self.expected + correction).T.ravel(), self._sent)
+        echoed = signal.oaconvolve(self._sent.halves, self.taps)[2 * self._sent.echo_reach :]
+        self.expected = echoed[: self.expected.size].reshape(-1, 2).T
 
     def fit_tones(self, gain: Complexes, weights: Reals, frequencies: list[float]) -> None:
         lines = np.exp(2j * np.pi * np.outer(np.arange(len(gain)), frequencies))
         rest = weights * (self._received - gain * self.expected)
-        self.tone_sizes = np.linalg.lstsq(weights[:, None] * lines, rest, rcond=None)[0]
-        self.without_tones = self._received - lines @ self.tone_sizes
+        self.tone_sizes = np.linalg.lstsq(weights[:, None] * lines, rest.T, rcond=None)[0]
+        self.without_tones = self._received - (lines @ self.tone_sizes).T
 
 
-def _take_apart(halves: Complexes, sent: Complexes) -> Sounding:
+def _take_apart(halves: Complexes, sent: Reference) -> Sounding:
     """`halves` is y at two samples a symbol. Each part is estimated in turn, given the others."""
-    branches = on_time, between = [_Branch(halves[half::2], sent) for half in (0, 1)]
-    weights, carrier = np.ones(len(sent)), np.ones(len(sent), complex)
+    model, count = _Model(halves, sent), len(sent.symbols)
+    weights, carrier = np.ones(count), np.ones(count, complex)
     frequencies: list[float] = []
     rounds_left = _ROUNDS
     while rounds_left:
         rounds_left -= 1
         # A drifting carrier is taken off first, or it would turn within the window.
-        gain = carrier * _gain(on_time.without_tones * carrier.conj(), on_time.expected, weights)
+        gain = carrier * _gain(model.without_tones[0] * carrier.conj(), model.expected[0], weights)
         carrier = np.exp(1j * phase_trend(gain, weights)[0])
-        for branch in branches:
-            branch.fit_echoes(gain, weights)
-        local = ndimage.uniform_filter1d(np.abs(on_time.errors(gain)) ** 2, _BURST_WINDOW)
+        model.fit_echoes(gain, weights)
+        errors = model.errors(gain)[0]
+        local = ndimage.uniform_filter1d(np.abs(errors) ** 2, _BURST_WINDOW)
         calm = ~ndimage.maximum_filter1d(local > _BURST_RATIO * np.median(local), _BURST_WINDOW)
-        weights = calm + 0.0 if calm.mean() > 0.5 else np.ones(len(sent))
+        weights = calm + 0.0 if calm.mean() > 0.5 else np.ones(count)
         may_search = not rounds_left and len(frequencies) < _MOST_TONES
-        if may_search and (tone := _strongest_tone(weights * on_time.errors(gain))) is not None:
+        if may_search and (tone := _strongest_tone(weights * errors)) is not None:
             frequencies.append(tone)
             rounds_left = _ROUNDS
-        for branch in branches if frequencies else ():
-            branch.fit_tones(gain, weights, frequencies)
-    scale = np.sqrt(np.mean(np.abs(gain) ** 2))
+        if frequencies:
+            model.fit_tones(gain, weights, frequencies)
+    inner = slice(sent.echo_reach, -sent.echo_reach)  # the frames beside it reach into its ends
+    scale = np.sqrt(np.mean(np.abs(gain[inner]) ** 2))
     return Sounding(
-        sent=sent,
-        taps=scale * np.stack([on_time.taps, between.taps], axis=1).ravel(),
-        expected=scale * on_time.expected,
-        gain=gain / scale,
-        errors=on_time.errors(gain),
-        tones=list(zip(frequencies, (np.abs(on_time.tone_sizes) ** 2).tolist(), strict=True)),
-        calm=calm,
+        sent=sent.within(inner),
+        taps=scale * _with_pulse(model.taps, sent),
+        expected=scale * model.expected[0, inner],
+        gain=gain[inner] / scale,
+        errors=model.errors(gain)[0, inner],
+        tones=list(zip(frequencies, (np.abs(model.tone_sizes[:, 0]) ** 2).tolist(), strict=True)),
+        calm=calm[inner],
     )
 
 
-def sound(capture: Capture, frame: KeptFrame, sent: Complexes) -> Sounding:
-    """The frame against `sent`, all of its symbols, sampled at the peak of the strongest path."""
-    sps, rolloff = capture.signal.sps, capture.signal.rolloff
+def sound(capture: Capture, frame: KeptFrame, sent: Reference) -> Sounding:
+    """The frame against `sent`, sampled at the peak of the strongest path."""
+    sps = capture.signal.sps
     samples = capture.samples(frame)
     centre = capture.signal.offset + frame.frequency_offset / sps
     samples = (samples - samples.mean()) * np.exp(-2j * np.pi * centre * np.arange(len(samples)))
     samples = samples.conj() if frame.inverted else samples
     period = sps / (1 + 1e-6 * frame.clock_offset_ppm)
 
-    def at(delay: float) -> Sounding:
+    def halves_at(delay: float) -> Complexes:
         start = capture.margin + delay * period
-        return _take_apart(
-            match_pulses(samples, sps, rolloff, start, period / 2, 2 * len(sent)), sent
-        )
+        return match_pulses(samples, sps, sent.rolloff, start, period / 2, len(sent.halves))
 
-    taps = at(0).taps
+    # OFDM starts with its first path, which may be too weak to show the gain.
+    first = halves_at(0)
+    taps = _with_pulse(_taps(first, sent), sent) if sent.is_ofdm else _take_apart(first, sent).taps
     fine = np.abs(signal.resample(taps, _DELAY_STEPS * len(taps)))
-    return at(int(fine.argmax()) / (2 * _DELAY_STEPS) - ECHO_REACH)
+    return _take_apart(halves_at(int(fine.argmax()) / (2 * _DELAY_STEPS) - sent.echo_reach), sent)

@@ -8,13 +8,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft, ndimage, signal
 
-from ..ssbmd_python import IdealModem, Mode
 from .capture import KeptFrame
 from .measurement import Measurement
-from .sounding import GAIN_NOISE, Complexes, Reals, Sounding, phase_trend, sound
+from .reference import Complexes, Reals, Reference, raised_cosine, reference_for
+from .sounding import GAIN_NOISE, Sounding, phase_trend, sound
 
 _RUNS, _RUN_FRAMES = 4, 9
 SPECTRUM_POINTS = 1024
@@ -25,7 +24,6 @@ _NOISE_POINTS = 128
 _TRACKED_SYMBOLS = 400
 #: Gain and phase are compared over this many symbols, which is twice their smoothing.
 _CHANGE_SYMBOLS = 128
-_NO_PEAK_DB = 20
 
 
 @dataclass
@@ -64,35 +62,21 @@ def _density(values: Complexes | Reals, points: int) -> Reals:
     return np.asarray(signal.welch(values, nperseg=points, return_onesided=False, detrend=False)[1])
 
 
-def _raised_cosine(frequency: Reals, rolloff: float) -> Reals:
-    edge = ((np.abs(frequency) - (1 - rolloff) / 2) / rolloff).clip(0, 1)
-    return np.asarray(np.cos(np.pi / 2 * edge) ** 2)
-
-
 def response_frequencies() -> Reals:
     """In symbol rates."""
     return np.asarray(fft.fftfreq(_RESPONSE_POINTS, 1 / 2))
 
 
-def _amplifier(
-    modem: IdealModem, data: Complexes, errors: Complexes, weights: Reals
-) -> tuple[Complexes, Complexes]:
-    """Fits the errors by what s |s|^2 and s |s|^4 leave in the symbols: the curve, and the fit."""
-    samples = modem.modulate(data)
-    power = np.abs(samples) ** 2
-    terms = np.stack([data, *(modem.demodulate(samples * power**n)[0] for n in (1, 2))], axis=1)
+def _amplifier(sent: Reference, errors: Complexes, weights: Reals) -> tuple[Complexes, Complexes]:
+    """Fits the errors by what an amplifier leaves in the symbols: its curve, and the fit."""
+    terms = np.stack([sent.symbols, *sent.bent], axis=1)
     sizes = np.linalg.lstsq(terms * weights[:, None], errors * weights, rcond=None)[0]
     return sizes + np.array([1, 0, 0]), terms @ sizes
 
 
-def _look(
-    measurement: Measurement,
-    frame: KeptFrame,
-    found: Sounding,
-    positions: NDArray[np.int32],
-    modem: IdealModem,
-) -> Look:
-    signal_power, gain, calm = _power(found.gain * found.expected), found.gain, found.calm
+def _look(measurement: Measurement, frame: KeptFrame, found: Sounding) -> Look:
+    sent, gain, calm = found.sent, found.gain, found.calm
+    signal_power = _power(gain * found.expected) / sent.share_passed
     main = found.taps[len(found.taps) // 2 - 1]
     weights = (calm if calm.mean() > 0.5 else np.ones(len(calm))) * np.abs(gain)
     # As if the gain were 1 all along.
@@ -104,9 +88,9 @@ def _look(
         errors = errors - size * term
         return complex(size)
 
-    leak, image = share_of(np.ones(len(gain), complex)), share_of(found.sent.conj())
-    curve, bent = _amplifier(modem, found.sent[positions], errors[positions], weights[positions])
-    errors[positions] -= bent
+    leak, image = share_of(np.ones(len(gain), complex)), share_of(sent.symbols.conj())
+    curve, bent = _amplifier(sent, errors, weights)
+    errors -= bent
     errors *= np.abs(gain) * abs(main) / math.sqrt(signal_power)
     noise = float(np.median(np.abs(errors) ** 2)) / math.log(2)
 
@@ -121,7 +105,7 @@ def _look(
     on_carrier = [tone for tone in tones if abs(tone[1]) * len(gain) < 1]
     tones = [tone for tone in tones if tone not in on_carrier]
     symbol_taps = np.abs(found.taps[::2]) ** 2
-    pulse = _raised_cosine(response_frequencies(), measurement.capture.signal.rolloff)
+    pulse = raised_cosine(response_frequencies(), sent.rolloff)
     return Look(
         signal_power=signal_power,
         other_power=10 ** (frame.level_db / 10) - signal_power,
@@ -160,11 +144,9 @@ def _chosen(frames: Sequence[KeptFrame]) -> list[KeptFrame]:
 
 
 def survey(measurement: Measurement) -> list[tuple[KeptFrame, Look]]:
-    tallies = {tally.mode: tally for tally in measurement.tallies.values()}
-    modems: dict[Mode, IdealModem] = {mode: IdealModem(mode, _NO_PEAK_DB) for mode in tallies}
-    looks = []
-    for frame in _chosen(measurement.capture.frames):
-        tally = tallies[frame.mode]
-        found = sound(measurement.capture, frame, tally.known.frame(frame.sequence)[1])
-        looks.append((frame, _look(measurement, frame, found, tally.positions, modems[frame.mode])))
+    known = {tally.mode: tally.known for tally in measurement.tallies.values()}
+    capture, looks = measurement.capture, []
+    for frame in _chosen(capture.frames):
+        sent = reference_for(known[frame.mode], frame, capture.signal.rolloff)
+        looks.append((frame, _look(measurement, frame, sound(capture, frame, sent))))
     return looks

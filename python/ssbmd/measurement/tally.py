@@ -28,7 +28,7 @@ class Tally:
     def __init__(self, mode: Mode) -> None:
         self.mode = mode
         self.known = KnownFrames(mode)
-        self.positions = self.known.data_positions
+        self._positions = self.known.data_positions
         self._metric, self._demapper = BitMetric(mode), SoftDemapper(mode, llr_limit=60)
         self._decoded = Point(0)
         self._raw_frame_errors = self._raw_bit_errors = 0
@@ -48,7 +48,7 @@ class Tally:
     def add(self, frame: ReceivedFrame, time: float) -> bool:
         """Counts the frame, if it is a known one."""
         bits, symbols = self.known.frame(frame.sequence)
-        sent, received = symbols[self.positions], np.nan_to_num(frame.symbols)
+        sent, received = symbols[self._positions], np.nan_to_num(frame.symbols)
         wrong = int(np.count_nonzero(bits != frame.bits))
         agreement = abs(np.vdot(sent, received)) ** 2 / len(sent)
         if wrong and (
