@@ -12,7 +12,7 @@ namespace {
 constexpr int kFlushSymbols = 41000;
 
 int job_count(int threads) {
-    return in_range("threads", threads, 1, kMaxThreads) == 1 ? 1 : 3 * threads;
+    return in_range("threads", threads, 1, kMaxThreads) == 1 ? 1 : 4 * threads;
 }
 
 } // namespace
@@ -22,24 +22,27 @@ AirReceiver::AirReceiver(MakeWaveform make_waveform, const Pulse& pulse, double 
                          int threads)
     : tuner_(pulse, offset), pulse_(tuner_.pulse()),
       waveform_(make_waveform(pulse_, tuner_.centre())), geometry_(waveform_->geometry()),
+      history_(pulse_.samples(geometry_.margin + kPredictionSlack)),
       search_(*waveform_, pulse_, number_modes(custom_modes)), jobs_(job_count(threads)),
-      pool_(threads, job_count(threads),
-            [this](int worker, int slot) { receive(worker, jobs_[slot]); }) {
+      pool_(
+          threads, job_count(threads),
+          [this](int worker, int slot) { receive(worker, jobs_[slot]); },
+          OrderedPool::Caller::waits) {
     for (int i = 0; i < threads; ++i)
         workers_.emplace_back(*waveform_, settings);
-    history_.start = -pulse_.samples(geometry_.margin + kPredictionSlack);
-    history_.samples.push_zeros(-history_.start);
 }
 
 void AirReceiver::push(const Sample* samples, size_t count) {
     input_end_ = INT64_MAX;
-    tuner_.push(samples, count, history_.samples);
+    tuner_.push(samples, count, history_.with_room_for(tuner_.most_output(count)));
 }
 
 void AirReceiver::finish() {
     input_end_ = history_.end() + tuner_.held();
-    tuner_.flush(history_.samples);
-    history_.samples.push_zeros(pulse_.samples(kFlushSymbols));
+    const size_t silence = pulse_.samples(kFlushSymbols);
+    Fifo<Sample>& samples = history_.with_room_for(tuner_.most_output(0) + silence);
+    tuner_.flush(samples);
+    samples.push_zeros(silence);
 }
 
 const Reception* AirReceiver::next(bool wait) {
@@ -50,8 +53,12 @@ const Reception* AirReceiver::next(bool wait) {
                              pulse_.samples(geometry_.margin + kPredictionSlack));
         if (!pool_.full() && !pool_.ready() && !(wait && busy()))
             return nullptr;
+        if (pool_.full() && !pool_.ready()) // a backlog: sleep through several frames at a time
+            pool_.await(jobs_.size() / 2);
+        Job& job = jobs_[pool_.collect()];
+        job.lent.reset();
         // A prediction that proves wrong is news only if the lock rested on one that was right.
-        const Reception& reception = jobs_[pool_.collect()].reception;
+        const Reception& reception = job.reception;
         const bool predicted = reception.acquisition.predicted;
         const bool silence = reception.outcome == Reception::Outcome::silence;
         if (std::exchange(locked_by_prediction_, predicted && !silence) || !(predicted && silence))
@@ -77,15 +84,17 @@ bool AirReceiver::dispatch() {
     Job& job = jobs_[pool_.next_slot()];
     Reception& reception = job.reception;
     reception.outcome = Reception::Outcome::unknown_format;
-    reception.acquisition = job.frame.acquisition = found.acquisition;
+    reception.acquisition = found.acquisition;
     reception.first_sample = found.origin * tuner_.decimation() +
                              std::lround(found.acquisition.start * tuner_.decimation());
     reception.mode = found.mode;
     if (found.mode != nullptr) {
         const int64_t margin = pulse_.samples(geometry_.margin);
         const int64_t first = found.start() - margin;
-        job.frame.samples.assign(history_.at(first), history_.at(awaited));
-        job.frame.samples.resize(found.length + 2 * margin);
+        job.lent = history_.lend(first);
+        job.frame = {job.lent.get(), static_cast<int>(awaited - first),
+                     static_cast<int>(std::max<int64_t>(end + margin - awaited, 0)),
+                     found.acquisition};
         job.frame.acquisition.start += static_cast<double>(found.origin - first);
         reception.outcome =
             end > input_end_ ? Reception::Outcome::truncated : Reception::Outcome::damaged;

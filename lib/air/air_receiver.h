@@ -31,6 +31,7 @@ public:
 
 private:
     struct Job {
+        std::shared_ptr<const Sample> lent; // keeps the frame's samples
         FrameSamples frame;
         Reception reception;
     };

@@ -28,7 +28,7 @@ ReceivedFrame described(const Reception& reception) {
             1e6 * channel.clock_offset,
             name_of(channel.limit),
             reception.bits,
-            reception.demodulated.symbols,
+            {reception.demodulated.symbols.begin(), reception.demodulated.symbols.end()},
             reception.demodulated.noise_variances,
             {},
             {}};
@@ -83,15 +83,15 @@ std::vector<ReceivedFrame> FrameReader::finish() {
 
 uint64_t FrameReader::unknown_frames() const { return parts_->unknown_frames; }
 
-Samples match_pulses(const Sample* samples, size_t size, double sps, double rolloff, double start,
-                     double step, int count) {
+std::vector<Sample> match_pulses(const Sample* samples, size_t size, double sps, double rolloff,
+                                 double start, double step, int count) {
     const PolyphaseFilter filter = matched_filter(Pulse(sps, rolloff));
     const double end = start + step * count;
     require(count >= 0 && step > 0 && start >= filter.lead() &&
                 end + filter.lead() + 3 <= static_cast<double>(size),
             "the times from ", start, " to ", end, " need ", filter.lead() + 3,
             " samples on each side, of ", size);
-    Samples filtered(count);
+    std::vector<Sample> filtered(count);
     filter.apply(samples, start, step, count, filtered.data());
     return filtered;
 }

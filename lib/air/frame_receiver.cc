@@ -63,23 +63,17 @@ bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& sta
             return true;
         failure_ = status;
         // Distortion is looked for once in each kind of estimate: for the frame, and by symbol.
-        // Under OFDM it is plain noise.
-        if (reception.acquisition.waveform == Waveform::ofdm ||
-            surplus_db(codec.mode(), in.channel.snr) < -kMostLearnableDb ||
+        if (!in.shows_distortion || surplus_db(codec.mode(), in.channel.snr) < -kMostLearnableDb ||
             std::exchange(has_looked_[variances == nullptr ? 0 : 1], true))
             return false;
     }
-    const auto learnt = codec.decode_distorted(samples, usual_variance(in), variances, bits);
+    const double usual = variances == nullptr ? in.noise_variance : median_of(in.noise_variances);
+    const auto learnt = codec.decode_distorted(samples, usual, variances, bits);
     if (!learnt)
         return std::exchange(is_distorted_, false) && decode(codec, reception, status);
     const int doubts = std::exchange(status, *learnt).doubts;
     is_distorted_ = is_distorted_ || learnt->doubts < doubts;
     return accept(status, reception);
-}
-
-double FrameReceiver::usual_variance(const Demodulated& frame) {
-    sorted_ = frame.noise_variances;
-    return sorted_.empty() ? frame.noise_variance : median_of(sorted_);
 }
 
 bool FrameReceiver::accept(const DecodeStatus& status, Reception& reception) {

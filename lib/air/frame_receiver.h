@@ -21,14 +21,12 @@ public:
 private:
     bool decode(Codec& codec, Reception& reception, DecodeStatus& status);
     bool accept(const DecodeStatus& status, Reception& reception);
-    double usual_variance(const Demodulated& frame);
 
     CodecSettings settings_;
     std::unique_ptr<Demodulator> demodulator_;
     std::map<const Mode*, Codec> codecs_;
     Samples sent_;
-    DecodeStatus failure_; // of the last pass without learning
-    std::vector<float> sorted_;
+    DecodeStatus failure_;      // of the last pass without learning
     bool is_distorted_ = false; // whether learning has brought the decoder nearer to this frame
     std::array<bool, 2> has_looked_{};
 };

@@ -9,7 +9,7 @@
 namespace gr::ssbmd {
 
 struct FrameWriter::Parts {
-    void read_into(Samples& samples) {
+    void read_into(std::vector<Sample>& samples) {
         const size_t count = modulator.available();
         samples.resize(samples.size() + count);
         modulator.read(samples.data() + samples.size() - count, count);
@@ -28,11 +28,11 @@ FrameWriter::FrameWriter(double sps, double rolloff, double offset, double level
 
 FrameWriter::~FrameWriter() = default;
 
-Samples FrameWriter::write(const Mode& mode, const uint8_t* pdu, size_t size) {
+std::vector<Sample> FrameWriter::write(const Mode& mode, const uint8_t* pdu, size_t size) {
     Parts& p = *parts_;
     p.modulator.set_mode(mode);
     p.outbox.packets().push(pdu, in_range("the PDU's size", size, size_t{0}, kMaxPacketBytes), 0);
-    Samples samples;
+    std::vector<Sample> samples;
     while (!p.outbox.empty()) {
         p.modulator.add_frame(p.outbox.take(air_frame_bytes(mode), kMaxPacketBytes));
         p.read_into(samples);
@@ -40,8 +40,8 @@ Samples FrameWriter::write(const Mode& mode, const uint8_t* pdu, size_t size) {
     return samples;
 }
 
-Samples FrameWriter::finish() {
-    Samples samples;
+std::vector<Sample> FrameWriter::finish() {
+    std::vector<Sample> samples;
     parts_->modulator.add_tail(0);
     parts_->read_into(samples);
     return samples;

@@ -5,20 +5,47 @@
 #include "support/fifo.h"
 
 #include <cstdint>
+#include <memory>
 
 namespace gr::ssbmd {
 
-/*! The latest samples, by their number in the stream. */
-struct History {
-    int64_t end() const { return start + static_cast<int64_t>(samples.size()); }
-    const Sample* at(int64_t sample) const { return samples.data() + (sample - start); }
-    void drop_before(int64_t sample) {
-        samples.drop(std::max<int64_t>(sample - start, 0));
-        start = std::max(start, sample);
+/*! The latest samples, by their number in the stream. One thread calls its methods. */
+class History {
+public:
+    /*! It begins with this much silence before sample 0. */
+    explicit History(int64_t silence) : start_(-silence) {
+        with_room_for(silence).push_zeros(silence);
     }
 
-    Fifo<Sample> samples;
-    int64_t start = 0;
+    int64_t end() const { return start_ + static_cast<int64_t>(samples_->size()); }
+    const Sample* at(int64_t sample) const { return samples_->data() + (sample - start_); }
+    /*! The same, but they stay put for any thread to read, until this thread resets the pointer. */
+    std::shared_ptr<const Sample> lend(int64_t sample) const { return {samples_, at(sample)}; }
+
+    /*! To append up to \p count samples to. */
+    Fifo<Sample>& with_room_for(size_t count) {
+        constexpr size_t kHeadroom = 4; // so that little of the stream is copied
+        if (samples_->room() >= count)
+            return *samples_;
+        auto spare = std::find_if(spares_.begin(), spares_.end(),
+                                  [](const auto& buffer) { return buffer.use_count() == 1; });
+        if (spare == spares_.end())
+            spare = spares_.insert(spare, std::make_shared<Fifo<Sample>>());
+        (*spare)->reset(kHeadroom * samples_->size() + 2 * count);
+        (*spare)->push(samples_->data(), samples_->size());
+        samples_.swap(*spare);
+        return *samples_;
+    }
+
+    void drop_before(int64_t sample) {
+        samples_->drop(std::max<int64_t>(sample - start_, 0));
+        start_ = std::max(start_, sample);
+    }
+
+private:
+    std::shared_ptr<Fifo<Sample>> samples_ = std::make_shared<Fifo<Sample>>();
+    std::vector<std::shared_ptr<Fifo<Sample>>> spares_;
+    int64_t start_;
 };
 
 } // namespace gr::ssbmd

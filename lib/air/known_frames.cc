@@ -50,14 +50,15 @@ void KnownFrames::write(uint16_t sequence, uint8_t* bits, Sample* symbols) {
     p.layout.place_data(p.data.data(), symbols);
 }
 
-Samples KnownFrames::samples(uint16_t sequence, Waveform waveform, double rolloff) {
+std::vector<Sample> KnownFrames::samples(uint16_t sequence, Waveform waveform, double rolloff) {
     std::vector<uint8_t> bits(mode().data_bits());
     parts_->encode(sequence, bits.data());
     const Pulse pulse(kSps, rolloff);
     const auto shaper = waveform_to_send(waveform, pulse, 0)->make_shaper();
     shaper->add_frame(parts_->header, mode(), parts_->data, 1, FLT_MAX);
     shaper->add_tail();
-    Samples burst(pulse.samples(air_frame_symbols(mode(), waveform) + 2 * kLeadSymbols));
+    std::vector<Sample> burst(
+        pulse.samples(air_frame_symbols(mode(), waveform) + 2 * kLeadSymbols));
     const int lead = pulse.samples(kLeadSymbols - (waveform == Waveform::ofdm ? 0 : pulse.reach()));
     shaper->read(&burst[lead], burst.size() - lead);
     return burst;

@@ -36,9 +36,11 @@ public:
     virtual void forget() = 0;
 };
 
-/*! A frame's samples, with Geometry::margin on each side. */
+/*! A frame's samples, with Geometry::margin on each side. They belong to the caller. */
 struct FrameSamples {
-    Samples samples;
+    const Sample* samples = nullptr;
+    int size = 0;
+    int silence = 0;         //!< the end of the margin, which is not there and counts as zeros
     Acquisition acquisition; //!< its start counts from the first of the samples
 };
 
@@ -55,6 +57,8 @@ struct Demodulated {
     Samples symbols;
     double noise_variance = 1;
     std::vector<float> noise_variances; //!< for I and Q of each symbol; empty if all have the above
+    /*! Whether an amplifier moves each symbol by its own size. Otherwise it only adds noise. */
+    bool shows_distortion = true;
     ChannelEstimate channel;
 };
 

@@ -46,6 +46,7 @@ public:
 
     bool demodulate(const FrameSamples& frame, Codec& codec, Demodulated& out) override {
         chosen_ = both_[static_cast<size_t>(frame.acquisition.waveform)].get();
+        out.shows_distortion = true;
         out.channel.snr.is_by_subcarrier = false;
         return chosen_->demodulate(frame, codec, out);
     }

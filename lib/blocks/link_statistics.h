@@ -10,25 +10,25 @@ namespace gr::ssbmd {
 
 /*! Adds when a frame came and, if its mode is known, that and how strong it was. */
 inline void describe_signal(const Reception& reception, Dictionary& entries) {
-    entries.set("sample", static_cast<uint64_t>(std::max<int64_t>(reception.first_sample, 0)));
+    entries.add("sample", static_cast<uint64_t>(std::max<int64_t>(reception.first_sample, 0)));
     if (reception.mode == nullptr)
         return;
-    entries.set("mode", reception.mode->name());
-    entries.set("snr_db", reception.snr_db);
-    entries.set("level_db", to_db(reception.demodulated.channel.power));
+    entries.add("mode", reception.mode->name());
+    entries.add("snr_db", reception.snr_db);
+    entries.add("level_db", to_db(reception.demodulated.channel.power));
 }
 
 /*! The receiver's statistics message. */
 class LinkStatistics {
 public:
-    LinkStatistics() { count(Dictionary().set("locked", false)); }
+    LinkStatistics() { count(Dictionary().add("locked", false)); }
 
     const pmt::pmt_t& message() const { return message_; }
 
     void add(const Reception& reception, const Mode* advice) {
         using Outcome = Reception::Outcome;
         if (reception.outcome == Outcome::silence) {
-            count(Dictionary(message_).set("locked", false));
+            message_ = Dictionary(message_).set("locked", false).pmt();
             return;
         }
         const Header& header = reception.acquisition.header;
@@ -47,32 +47,32 @@ public:
         ++(reception.outcome == Outcome::good ? good_ : bad_);
 
         Dictionary entries;
-        entries.set("locked", true).set("ok", reception.outcome == Outcome::good);
-        entries.set("truncated", reception.outcome == Outcome::truncated);
-        entries.set("sequence", int{header.sequence})
-            .set("version", int{header.version})
-            .set("mode_number", int{header.mode_number});
+        entries.add("locked", true).add("ok", reception.outcome == Outcome::good);
+        entries.add("truncated", reception.outcome == Outcome::truncated);
+        entries.add("sequence", int{header.sequence})
+            .add("version", int{header.version})
+            .add("mode_number", int{header.mode_number});
         describe_signal(reception, entries);
-        entries.set("waveform", std::string(name_of(reception.acquisition.waveform)));
-        entries.set("header_lost", reception.acquisition.predicted);
-        entries.set("inverted", reception.acquisition.carrier.inverted);
+        entries.add("waveform", std::string(name_of(reception.acquisition.waveform)));
+        entries.add("header_lost", reception.acquisition.predicted);
+        entries.add("inverted", reception.acquisition.carrier.inverted);
         if (advice != nullptr)
-            entries.set("advice", advice->name());
+            entries.add("advice", advice->name());
         if (reception.mode != nullptr) {
             const ChannelEstimate& channel = reception.demodulated.channel;
-            entries.set("iterations", reception.iterations).set("passes", reception.passes);
-            entries.set("limit", std::string(name_of(channel.limit)));
-            entries.set("frequency_offset", channel.frequency)
-                .set("clock_offset_ppm", 1e6 * channel.clock_offset);
+            entries.add("iterations", reception.iterations).add("passes", reception.passes);
+            entries.add("limit", std::string(name_of(channel.limit)));
+            entries.add("frequency_offset", channel.frequency)
+                .add("clock_offset_ppm", 1e6 * channel.clock_offset);
         }
         count(entries);
     }
 
 private:
     void count(Dictionary entries) {
-        message_ = entries.set("frames_good", good_)
-                       .set("frames_bad", bad_)
-                       .set("frames_missing", missing_)
+        message_ = entries.add("frames_good", good_)
+                       .add("frames_bad", bad_)
+                       .add("frames_missing", missing_)
                        .pmt();
     }
 

@@ -84,7 +84,10 @@ public:
         const int available = ninput_items[0] - stale_;
         int used = 0;
         idle_ = false;
-        while (bytes_.empty() && symbols_.empty()) {
+        // A backlog is taken several frames at a time, as each call wakes the neighbours' threads.
+        while (
+            symbols_.empty() &&
+            (bytes_.empty() || (used < available && bytes_.size() < size_t(noutput_items) / 2))) {
             if (const Reception* reception = receiver_->next(available == 0)) {
                 deliver(*reception, output.size());
                 if (available == 0 && !finished_)
@@ -154,13 +157,13 @@ private:
             header, payload, static_cast<double>(reception.first_sample),
             sps_ * air_frame_symbols(*reception.mode, reception.acquisition.waveform));
         Dictionary about;
-        about.set("stream_id", int{payload.stream_id});
+        about.add("stream_id", int{payload.stream_id});
         if (payload.kind == Payload::Kind::packets) {
             assembler_.take(header, payload, [&](const std::vector<uint8_t>& packet) {
                 emit(packet, about, reception, to_stream);
             });
         } else if (payload.kind == Payload::Kind::stream) {
-            about.set("offset", payload.offset).set("last", payload.last);
+            about.add("offset", payload.offset).add("last", payload.last);
             emit(payload.data, about, reception, to_stream);
             note_stream(payload, unbroken, to_stream ? nitems_written(0) + bytes_.size() : 0);
         }

@@ -94,6 +94,13 @@ public:
         return *this;
     }
 
+    /*! The same for a key that is not there yet, which saves the search. */
+    template <typename T>
+    Dictionary& add(const char* key, const T& value) {
+        entries_ = pmt::dcons(pmt::cons(pmt::intern(key), convert(value)), entries_);
+        return *this;
+    }
+
     /*! True unless the entry `ok` says otherwise. */
     bool ok() const { return pmt::is_true(pmt::dict_ref(entries_, pmt::intern("ok"), pmt::PMT_T)); }
     const pmt::pmt_t& pmt() const { return entries_; }

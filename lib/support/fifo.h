@@ -12,6 +12,8 @@ class Fifo {
 public:
     size_t size() const { return end_ - begin_; }
     bool empty() const { return size() == 0; }
+    /*! How many items can be appended before any has to move. */
+    size_t room() const { return storage_.size() - end_; }
     T* data() { return storage_.data() + begin_; }
     const T* data() const { return storage_.data() + begin_; }
 
@@ -32,6 +34,12 @@ public:
     void push_zeros(size_t count) { std::fill_n(extend(count), count, T{}); }
     void drop(size_t count) { begin_ += count; }
     void clear() { drop(size()); }
+    /*! Clears it, and leaves at least this much room(). */
+    void reset(size_t count) {
+        begin_ = end_ = 0;
+        if (storage_.size() < count)
+            storage_.resize(count + count / 2);
+    }
 
     /*! Moves up to \p count items to \p out. \return how many */
     size_t pop(T* out, size_t count) {

@@ -3,9 +3,11 @@
 
 namespace gr::ssbmd {
 
-OrderedPool::OrderedPool(int threads, int capacity, std::function<void(int, int)> run)
-    : run_(std::move(run)), done_(capacity) {
-    for (int worker = 1; worker < threads; ++worker)
+OrderedPool::OrderedPool(int threads, int capacity, std::function<void(int, int)> run,
+                         Caller caller)
+    : run_(std::move(run)), caller_works_(caller == Caller::works || threads == 1),
+      done_(capacity) {
+    for (int worker = caller_works_ ? 1 : 0; worker < threads; ++worker)
         helpers_.emplace_back([this, worker] {
             std::unique_lock lock(mutex_);
             while (true) {
@@ -40,11 +42,25 @@ bool OrderedPool::ready() {
     return !empty() && (helpers_.empty() || done_[collected_ % done_.size()]);
 }
 
+bool OrderedPool::are_done(size_t count) const {
+    for (size_t i = 0; i < count; ++i)
+        if (!done_[(collected_ + i) % done_.size()])
+            return false;
+    return true;
+}
+
+void OrderedPool::await(size_t count) {
+    std::unique_lock lock(mutex_);
+    awaited_ = count;
+    job_done_.wait(lock, [&] { return caller_works_ || are_done(count); });
+    awaited_ = 1;
+}
+
 int OrderedPool::collect() {
     std::unique_lock lock(mutex_);
     const size_t slot = collected_ % done_.size();
     while (!done_[slot]) {
-        if (started_ < submitted_)
+        if (caller_works_ && started_ < submitted_)
             run_next(0, lock);
         else
             job_done_.wait(lock);
@@ -59,7 +75,8 @@ void OrderedPool::run_next(int worker, std::unique_lock<std::mutex>& lock) {
     run_(worker, static_cast<int>(slot));
     lock.lock();
     done_[slot] = true;
-    job_done_.notify_one();
+    if (are_done(awaited_))
+        job_done_.notify_one();
 }
 
 } // namespace gr::ssbmd

@@ -15,11 +15,16 @@ constexpr int kMaxThreads = 64;
  * Runs jobs on several threads and hands them back in order.
  *
  * The jobs are slots 0 to capacity - 1, used in a ring; their content is the caller's. One thread
- * calls the methods. It counts as worker 0, because it runs jobs while it waits for one.
+ * calls the methods. It is worker 0, and runs jobs while it waits for one, unless it has work of
+ * its own.
  */
 class OrderedPool {
 public:
-    OrderedPool(int threads, int capacity, std::function<void(int worker, int slot)> run);
+    /*! With one thread the caller always works. */
+    enum class Caller { works, waits };
+
+    OrderedPool(int threads, int capacity, std::function<void(int worker, int slot)> run,
+                Caller caller = Caller::works);
     OrderedPool(const OrderedPool&) = delete;
     OrderedPool& operator=(const OrderedPool&) = delete;
     ~OrderedPool();
@@ -31,13 +36,17 @@ public:
     void submit();
     /*! Whether collect() would return without waiting for another thread. */
     bool ready();
+    /*! If the caller does not work, waits for the oldest \p count jobs, which must be there. */
+    void await(size_t count);
     /*! Waits for the oldest job. \return its slot, valid until next_slot() is filled */
     int collect();
 
 private:
+    bool are_done(size_t count) const;
     void run_next(int worker, std::unique_lock<std::mutex>& lock);
 
     std::function<void(int, int)> run_;
+    bool caller_works_;
     std::mutex mutex_;
     std::condition_variable job_submitted_;
     std::condition_variable job_done_;
@@ -45,6 +54,7 @@ private:
     uint64_t submitted_ = 0;
     uint64_t started_ = 0;
     uint64_t collected_ = 0;
+    size_t awaited_ = 1;
     bool closing_ = false;
     std::vector<std::thread> helpers_;
 };

@@ -40,8 +40,9 @@ struct Scene {
 
     PreparedFrame prepare(bool predicted = false) {
         PreparedFrame prepared;
-        const FrameSamples in{samples + gaussian(samples.size(), 2 * kNoise, 2),
-                              {header(0), {}, start, predicted}};
+        const Samples noisy = samples + gaussian(samples.size(), 2 * kNoise, 2);
+        const FrameSamples in{
+            noisy.data(), static_cast<int>(noisy.size()), 0, {header(0), {}, start, predicted}};
         is_there = preparer.prepare(in, layout, prepared);
         return prepared;
     }

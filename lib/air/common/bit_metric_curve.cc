@@ -6,6 +6,7 @@
 #include <gnuradio/ssbmd/kernels/soft_demapper.h>
 
 #include <algorithm>
+#include <cstring>
 #include <map>
 #include <mutex>
 
@@ -20,6 +21,24 @@ constexpr double kNodeStep = 10.0 / kNodes;
 /*! In nats. Once the bits are all but certain, the curve goes on as 1 / SNR, so it can be inverted.
  */
 constexpr double kEquivocationAtZeroDb = 1e-3;
+
+// A float's upper bits count 32 steps an octave, and its lower bits the way to the next step.
+constexpr int kFractionBits = 18;
+constexpr float kLowestSnr = 0x1p-7F;
+constexpr float kHighestSnr = 0x1p15F;
+
+uint32_t place_of(float snr) {
+    uint32_t bits[2];
+    const float values[] = {std::min(std::max(kLowestSnr, snr), kHighestSnr), kLowestSnr};
+    std::memcpy(bits, values, sizeof bits);
+    return bits[0] - bits[1];
+}
+
+double snr_at(uint32_t step) {
+    constexpr uint32_t kSteps = 1U << (23 - kFractionBits);
+    return std::ldexp(kLowestSnr * (1 + static_cast<double>(step % kSteps) / kSteps),
+                      static_cast<int>(step / kSteps));
+}
 
 } // namespace
 
@@ -56,6 +75,12 @@ BitMetricCurve::BitMetricCurve(const Mode& mode) {
             log_equivocations_.empty() ? HUGE_VAL : log_equivocations_.back() - 1e-9;
         log_equivocations_.push_back(std::min(std::log(equivocation), ceiling));
     }
+    for (uint32_t step = 0; step <= (place_of(kHighestSnr) >> kFractionBits) + 1; ++step) {
+        const double place =
+            std::clamp(to_db(snr_at(step)) - kLowestDb, 0.0, kHighestDb - kLowestDb - 1e-3);
+        const double* below = &log_equivocations_[static_cast<size_t>(place)];
+        equivocations_.push_back(std::exp(below[0] + std::fmod(place, 1) * (below[1] - below[0])));
+    }
 }
 
 const BitMetricCurve& BitMetricCurve::of(const Mode& mode) {
@@ -69,14 +94,14 @@ const BitMetricCurve& BitMetricCurve::of(const Mode& mode) {
 }
 
 double BitMetricCurve::effective_db(const std::vector<float>& snrs) const {
-    constexpr float kLastPlace = kHighestDb - kLowestDb - 1e-3F;
     const std::vector<double>& table = log_equivocations_;
     double sum = 0;
     for (const float snr : snrs) {
-        const float place = std::min(std::max(0.F, 10 * std::log10(snr) - kLowestDb), kLastPlace);
-        const auto below = static_cast<size_t>(place);
-        sum += std::exp(table[below] +
-                        (place - static_cast<float>(below)) * (table[below + 1] - table[below]));
+        const uint32_t place = place_of(snr);
+        const double* below = &equivocations_[place >> kFractionBits];
+        const double fraction =
+            static_cast<double>(place % (1U << kFractionBits)) / (1U << kFractionBits);
+        sum += below[0] + fraction * (below[1] - below[0]);
     }
     const double mean = std::log(sum / static_cast<double>(snrs.size()));
     const auto above = std::lower_bound(table.begin() + 1, table.end() - 1, mean, std::greater<>());

@@ -20,6 +20,7 @@ private:
     explicit BitMetricCurve(const Mode& mode);
 
     std::vector<double> log_equivocations_; // of the sum of H(B_i|Y), in steps of 1 dB
+    std::vector<double> equivocations_;     // the same, to be looked up without a logarithm
 };
 
 } // namespace gr::ssbmd

@@ -8,13 +8,13 @@
 namespace gr::ssbmd {
 namespace {
 
-fftwf_complex* for_fftw(const FftBuffer& buffer) {
+fftwf_complex* for_fftw(const Samples& buffer) {
     // NOLINTNEXTLINE(*-const-cast): a complex transform to another buffer leaves its input alone
     return reinterpret_cast<fftwf_complex*>(const_cast<Sample*>(buffer.data()));
 }
 
 /*! One plan for each size serves all threads, and is kept for good. */
-fftwf_plan plan_for(const FftBuffer& in, FftBuffer& out, int direction) {
+fftwf_plan plan_for(const Samples& in, Samples& out, int direction) {
     static std::mutex mutex;
     static auto& plans = *new std::map<std::pair<size_t, int>, fftwf_plan>;
     const std::lock_guard lock(mutex);
@@ -27,7 +27,7 @@ fftwf_plan plan_for(const FftBuffer& in, FftBuffer& out, int direction) {
     return plan;
 }
 
-void transform(const FftBuffer& in, FftBuffer& out, int direction) {
+void transform(const Samples& in, Samples& out, int direction) {
     out.resize(in.size());
     fftwf_execute_dft(plan_for(in, out, direction), for_fftw(in), for_fftw(out));
 }
@@ -41,7 +41,7 @@ int fft_size(int count) {
                 return size;
 }
 
-void forward_fft(const FftBuffer& in, FftBuffer& out) { transform(in, out, FFTW_FORWARD); }
-void inverse_fft(const FftBuffer& in, FftBuffer& out) { transform(in, out, FFTW_BACKWARD); }
+void forward_fft(const Samples& in, Samples& out) { transform(in, out, FFTW_FORWARD); }
+void inverse_fft(const Samples& in, Samples& out) { transform(in, out, FFTW_BACKWARD); }
 
 } // namespace gr::ssbmd

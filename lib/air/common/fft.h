@@ -3,18 +3,18 @@
 
 #include "air/common/sample.h"
 
-#include <volk/volk_alloc.hh>
-
 namespace gr::ssbmd {
 
-/*! Samples aligned for FFTW. */
-using FftBuffer = volk::vector<Sample>;
+inline void assign_zeros(Samples& buffer, size_t size) {
+    buffer.resize(size);
+    std::fill_n(as_floats(buffer.data()), 2 * size, 0.F); // ten times as fast as assign()
+}
 
 /*! The least size of at least \p count that is quick to transform. */
 int fft_size(int count);
 
 // FFTW's transforms, without scaling, from \p in to another buffer. Any thread may call them.
-void forward_fft(const FftBuffer& in, FftBuffer& out);
-void inverse_fft(const FftBuffer& in, FftBuffer& out);
+void forward_fft(const Samples& in, Samples& out);
+void inverse_fft(const Samples& in, Samples& out);
 
 } // namespace gr::ssbmd

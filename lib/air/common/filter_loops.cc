@@ -15,9 +15,108 @@ namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr hn::CappedTag<float, 8> kTag;
+constexpr hn::CappedTag<float, 16> kTag;
 using Vec = hn::Vec<decltype(kTag)>;
+/*! After the point. */
+constexpr int kTimeBits = 32;
 constexpr ptrdiff_t kWidth = hn::MaxLanes(kTag);
+
+#if HWY_TARGET != HWY_SCALAR
+template <typename D>
+HWY_INLINE void store_total(D d, hn::Vec<D> values, Sample* out) {
+    if constexpr (hn::MaxLanes(D()) > 2) {
+        const hn::Half<D> half;
+        store_total(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)), out);
+    } else {
+        hn::StoreU(values, d, as_floats(out));
+    }
+}
+
+/*! The outputs of a filter for kLength times in a row. */
+class Run {
+    static constexpr ptrdiff_t kVectors = 8;
+
+public:
+    static constexpr ptrdiff_t kSamples = hn::MaxLanes(kTag) / 2;
+    static constexpr ptrdiff_t kLength = kVectors * kSamples;
+
+    HWY_INLINE Run() {
+        for (auto& sum : sums_)
+            sum = hn::Zero(kTag);
+    }
+
+    /*! Adds weights[tap * stride] * in[i + tap] to output i. */
+    HWY_INLINE void add(const Sample* in, const float* weights, ptrdiff_t stride, ptrdiff_t taps) {
+        ptrdiff_t tap = 0;
+        for (; tap + 4 * kSamples <= taps; tap += 4 * kSamples)
+            add_spaced<4>(in + tap, weights + tap * stride, stride, kSamples);
+        for (; tap + 2 * kSamples <= taps; tap += 2 * kSamples)
+            add_spaced<2>(in + tap, weights + tap * stride, stride, kSamples);
+        add_spaced<1>(in + tap, weights + tap * stride, stride, taps - tap);
+    }
+
+    HWY_INLINE void store(Sample* out) const {
+        for (ptrdiff_t v = 0; v < kVectors; ++v)
+            hn::StoreU(sums_[v], kTag, as_floats(out + v * kSamples));
+    }
+
+private:
+    /*! Taps that lie a whole vector apart need the same input vectors, so those are loaded once. */
+    template <ptrdiff_t kShared>
+    HWY_INLINE void add_spaced(const Sample* in, const float* weights, ptrdiff_t stride,
+                               ptrdiff_t taps) {
+        for (ptrdiff_t tap = 0; tap < taps; ++tap) {
+#pragma GCC unroll 16
+            for (ptrdiff_t u = 0; u < kVectors + kShared - 1; ++u) {
+                auto x = hn::LoadU(kTag, as_floats(in + tap + u * kSamples));
+#if HWY_ARCH_X86
+                asm("" : "+v"(x.raw)); // or the compiler loads it again for each use
+#endif
+#pragma GCC unroll 4
+                for (ptrdiff_t j = 0; j < kShared; ++j)
+                    if (u >= j && u - j < kVectors)
+                        sums_[u - j] = hn::MulAdd(
+                            x, hn::Set(kTag, weights[(tap + j * kSamples) * stride]), sums_[u - j]);
+            }
+        }
+    }
+
+    Vec sums_[kVectors];
+};
+
+/*!
+ * For a \p step so near \p kStep samples that a whole run has one row of the bank. That needs a
+ * third of the loads, and no sums across a vector. \return false if it is not that near
+ */
+template <ptrdiff_t kStep>
+bool apply_in_runs(const Sample* in, const FilterBank& bank, int64_t time, int64_t increment,
+                   int count, Sample* out) {
+    constexpr ptrdiff_t kMostTaps = 256;
+    const int shift = kTimeBits - bank.phase_bits;
+    const int64_t drift = (increment - (kStep << kTimeBits)) * Run::kLength;
+    if (std::abs(drift) > int64_t{1} << (shift - 1) || bank.length > kMostTaps ||
+        count < Run::kLength)
+        return false;
+    const ptrdiff_t taps = bank.length / kStep;
+    HWY_ALIGN float planes[kStep][2 * (Run::kLength + kMostTaps / kStep)]; // by place in the step
+    for (ptrdiff_t i = 0; i < count; i += Run::kLength) {
+        i = std::min(i, count - Run::kLength); // the last run overlaps the one before
+        const int64_t middle = time + i * increment + drift / 2;
+        const Sample* first = in + (middle >> kTimeBits);
+        const float* row = bank.taps + ((middle & UINT32_MAX) >> shift) * 2 * bank.length;
+        for (ptrdiff_t k = 0; kStep > 1 && k < Run::kLength + taps - 1; ++k)
+            for (ptrdiff_t place = 0; place < kStep; ++place)
+                std::memcpy(&planes[place][2 * k], as_floats(first + kStep * k + place),
+                            sizeof(Sample));
+        Run run;
+        for (ptrdiff_t place = 0; place < kStep; ++place)
+            run.add(kStep == 1 ? first : reinterpret_cast<const Sample*>(planes[place]),
+                    row + 2 * place, 2 * kStep, taps);
+        run.store(out + i);
+    }
+    return true;
+}
+#endif
 
 } // namespace
 
@@ -44,46 +143,15 @@ void sum_taps(const Sample* in, const std::vector<Tap>& taps, int count, Sample*
     }
 }
 
-/*! Taps that lie a whole vector apart need the same input vectors, so those are loaded once. */
 void sum_dense(const Sample* in, const std::vector<float>& weights, int count, Sample* out) {
     const auto taps = static_cast<ptrdiff_t>(weights.size());
     ptrdiff_t i = 0;
 #if HWY_TARGET != HWY_SCALAR
-    const hn::CappedTag<float, 16> wide;
-    constexpr ptrdiff_t kSamples = hn::MaxLanes(wide) / 2;
-    constexpr ptrdiff_t kVectors = 8;
-    constexpr ptrdiff_t kShared = 4;
-    const auto load = [&](ptrdiff_t start) HWY_ATTR {
-        auto loaded = hn::LoadU(wide, as_floats(in + start));
-#if HWY_ARCH_X86
-        asm("" : "+v"(loaded.raw)); // or the compiler loads it again for each use
-#endif
-        return loaded;
-    };
-    for (; count >= kVectors * kSamples && i < count; i += kVectors * kSamples) {
-        i = std::min(i, count - kVectors * kSamples); // the last round overlaps the one before
-        hn::Vec<decltype(wide)> sums[kVectors];
-        for (auto& sum : sums)
-            sum = hn::Zero(wide);
-        ptrdiff_t first = 0;
-        for (; first + kShared * kSamples <= taps; first += kShared * kSamples)
-            for (ptrdiff_t tap = first; tap < first + kSamples; ++tap) {
-#pragma GCC unroll 16
-                for (ptrdiff_t u = 0; u < kVectors + kShared - 1; ++u) {
-                    const auto x = load(i + tap + u * kSamples);
-#pragma GCC unroll 4
-                    for (ptrdiff_t j = 0; j < kShared; ++j)
-                        if (u >= j && u - j < kVectors)
-                            sums[u - j] = hn::MulAdd(x, hn::Set(wide, weights[tap + j * kSamples]),
-                                                     sums[u - j]);
-                }
-            }
-        for (; first < taps; ++first)
-            for (ptrdiff_t v = 0; v < kVectors; ++v)
-                sums[v] = hn::MulAdd(load(i + first + v * kSamples), hn::Set(wide, weights[first]),
-                                     sums[v]);
-        for (ptrdiff_t v = 0; v < kVectors; ++v)
-            hn::StoreU(sums[v], wide, as_floats(out + i + v * kSamples));
+    for (; count >= Run::kLength && i < count; i += Run::kLength) {
+        i = std::min(i, count - Run::kLength); // the last run overlaps the one before
+        Run run;
+        run.add(in + i, weights.data(), 1, taps);
+        run.store(out + i);
     }
 #endif
     for (; i < count; ++i) {
@@ -114,59 +182,72 @@ void interleave_all(const Sample* in, int rows, int count, Sample* out) {
         interleave_by(in, rows, count, out);
 }
 
-// The compiler vectorises these two, for each instruction set.
-void multiply_all(Sample* HWY_RESTRICT samples, Sample first, const Sample* HWY_RESTRICT factors,
-                  int count) {
-    for (int i = 0; i < count; ++i)
-        samples[i] = times(samples[i], times(first, factors[i]));
-}
+/*! Sample times with kTimeBits after the point. Half a phase more makes truncation round. */
+struct Times {
+    Times(const FilterBank& bank, double start, double step)
+        : shift(kTimeBits - bank.phase_bits),
+          first(std::llround(start * 0x1p32) + (int64_t{1} << (shift - 1))),
+          increment(std::llround(step * 0x1p32)) {}
 
-void map_all(const Sample* HWY_RESTRICT in, const AffineMap map, int count,
-             Sample* HWY_RESTRICT out) {
-    const float* from = as_floats(in);
-    float* to = as_floats(out);
-    for (ptrdiff_t i = 0; i < ptrdiff_t{2} * count; i += 2) {
-        const float real = from[i] - map.shift.real();
-        const float imaginary = from[i + 1] - map.shift.imag();
-        to[i] = map.matrix[0][0] * real + map.matrix[0][1] * imaginary;
-        to[i + 1] = map.matrix[1][0] * real + map.matrix[1][1] * imaginary;
+    int shift;
+    int64_t first;
+    int64_t increment;
+};
+
+template <size_t kBanks>
+HWY_INLINE void apply_rows(const Sample* in, const FilterBank* banks, Times times, int count,
+                           Sample* const* outs) {
+    const ptrdiff_t row_floats = ptrdiff_t{2} * banks->length;
+    int64_t time = times.first;
+    for (int i = 0; i < count; ++i, time += times.increment) {
+        const float* x = as_floats(in + (time >> kTimeBits));
+        const ptrdiff_t row = ((time & UINT32_MAX) >> times.shift) * row_floats;
+        constexpr int kFloats = 2 * FilterBank::kTapMultiple;
+        constexpr int kVectors = kFloats / kWidth;
+        Vec sums[kBanks][kVectors];
+        for (auto& of_bank : sums)
+            for (Vec& sum : of_bank)
+                sum = hn::Zero(kTag);
+        for (ptrdiff_t k = 0; k < row_floats; k += kFloats)
+            for (int v = 0; v < kVectors; ++v) {
+                const Vec values = hn::LoadU(kTag, x + k + v * kWidth);
+                for (size_t bank = 0; bank < kBanks; ++bank)
+                    sums[bank][v] =
+                        hn::MulAdd(values, hn::LoadU(kTag, banks[bank].taps + row + k + v * kWidth),
+                                   sums[bank][v]);
+            }
+        for (size_t bank = 0; bank < kBanks; ++bank) {
+            Vec* parts = sums[bank]; // halved until one I and one Q are left
+            for (int vectors = kVectors / 2; vectors > 0 && vectors * kWidth > 1; vectors /= 2)
+                for (int v = 0; v < vectors; ++v)
+                    parts[v] = hn::Add(parts[v], parts[v + vectors]);
+#if HWY_TARGET == HWY_SCALAR
+            outs[bank][i] = {hn::GetLane(parts[0]), hn::GetLane(parts[1])};
+#else
+            store_total(kTag, parts[0], outs[bank] + i);
+#endif
+        }
     }
 }
 
 void apply_bank(const Sample* in, const FilterBank& bank, double start, double step, int count,
                 Sample* out) {
-    constexpr int kFloats = 2 * FilterBank::kTapMultiple;
-    constexpr int kVectors = kFloats / kWidth;
-    const ptrdiff_t row_floats = ptrdiff_t{2} * bank.length;
-    const float* rows = bank.taps;
-    const int shift = 32 - bank.phase_bits;
-    // Time has 32 bits after the point. Half a phase more makes truncation round.
-    int64_t time = std::llround(start * 0x1p32) + (int64_t{1} << (shift - 1));
-    const int64_t increment = std::llround(step * 0x1p32);
-    for (int i = 0; i < count; ++i, time += increment) {
-        const float* x = as_floats(in + (time >> 32));
-        const float* row = rows + ((time & UINT32_MAX) >> shift) * row_floats;
-        Vec sums[kVectors];
-        for (Vec& sum : sums)
-            sum = hn::Zero(kTag);
-        for (ptrdiff_t k = 0; k < row_floats; k += kFloats)
-            for (int v = 0; v < kVectors; ++v)
-                sums[v] = hn::MulAdd(hn::LoadU(kTag, x + k + v * kWidth),
-                                     hn::LoadU(kTag, row + k + v * kWidth), sums[v]);
-        // Halve until one I and one Q are left.
-        for (int vectors = kVectors / 2; vectors > 0 && vectors * kWidth > 1; vectors /= 2)
-            for (int v = 0; v < vectors; ++v)
-                sums[v] = hn::Add(sums[v], sums[v + vectors]);
-#if HWY_TARGET == HWY_SCALAR
-        out[i] = {hn::GetLane(sums[0]), hn::GetLane(sums[1])};
-#else
-        const auto pairs = hn::Add(sums[0], hn::Shuffle1032(sums[0]));
-        HWY_ALIGN float lanes[kWidth];
-        hn::Store(pairs, kTag, lanes);
-        out[i] = kWidth == 4 ? Sample(lanes[0], lanes[1])
-                             : Sample(lanes[0] + lanes[kWidth - 2], lanes[1] + lanes[kWidth - 1]);
+    const Times times(bank, start, step);
+#if HWY_TARGET != HWY_SCALAR
+    if (apply_in_runs<1>(in, bank, times.first, times.increment, count, out) ||
+        apply_in_runs<2>(in, bank, times.first, times.increment, count, out) ||
+        apply_in_runs<4>(in, bank, times.first, times.increment, count, out))
+        return;
 #endif
-    }
+    const FilterBank copy = bank; // which no output can overwrite
+    apply_rows<1>(in, &copy, times, count, &out);
+}
+
+void apply_banks(const Sample* in, const FilterBank* banks, double start, double step, int count,
+                 Sample* const* outs) {
+    const FilterBank copies[] = {banks[0], banks[1]}; // which no output can overwrite
+    Sample* const to[] = {outs[0], outs[1]};
+    apply_rows<2>(in, copies, Times(*banks, start, step), count, to);
 }
 
 } // namespace gr::ssbmd::HWY_NAMESPACE
@@ -178,17 +259,8 @@ namespace gr::ssbmd {
 HWY_EXPORT(sum_taps);
 HWY_EXPORT(sum_dense);
 HWY_EXPORT(interleave_all);
-HWY_EXPORT(multiply_all);
-HWY_EXPORT(map_all);
 HWY_EXPORT(apply_bank);
-
-void multiply(Sample* samples, Sample first, const Sample* factors, int count) {
-    HWY_DYNAMIC_DISPATCH(multiply_all)(samples, first, factors, count);
-}
-
-void apply_affine(const Sample* in, const AffineMap& map, int count, Sample* out) {
-    HWY_DYNAMIC_DISPATCH(map_all)(in, map, count, out);
-}
+HWY_EXPORT(apply_banks);
 
 void weighted_sum(const Sample* in, const std::vector<Tap>& taps, int count, Sample* out) {
     HWY_DYNAMIC_DISPATCH(sum_taps)(in, taps, count, out);
@@ -205,6 +277,11 @@ void interleave_rows(const Sample* in, int rows, int count, Sample* out) {
 void resample(const Sample* in, const FilterBank& bank, double start, double step, int count,
               Sample* out) {
     HWY_DYNAMIC_DISPATCH(apply_bank)(in, bank, start, step, count, out);
+}
+
+void resample_twice(const Sample* in, const FilterBank (&banks)[2], double start, double step,
+                    int count, Sample* const (&outs)[2]) {
+    HWY_DYNAMIC_DISPATCH(apply_banks)(in, banks, start, step, count, outs);
 }
 
 } // namespace gr::ssbmd

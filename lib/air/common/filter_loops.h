@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air/common/sample.h"
+#include "air/common/sample_loops.h"
 
 namespace gr::ssbmd {
 
@@ -19,16 +19,6 @@ void dense_sum(const Sample* in, const std::vector<float>& weights, int count, S
 /*! out[i * rows + row] = in[row * count + i] */
 void interleave_rows(const Sample* in, int rows, int count, Sample* out);
 
-/*! samples[i] *= first * factors[i] */
-void multiply(Sample* samples, Sample first, const Sample* factors, int count);
-
-/*! out = matrix * (in - shift), on I and Q as a vector. It undoes DC, IQ imbalance and gain. */
-struct AffineMap {
-    Sample shift;
-    float matrix[2][2];
-};
-void apply_affine(const Sample* in, const AffineMap& map, int count, Sample* out);
-
 /*! Rows of real taps, each twice (for I and Q), for times between two samples. */
 struct FilterBank {
     static constexpr int kTapMultiple = 8;
@@ -41,5 +31,9 @@ struct FilterBank {
 /*! out[i] is the row for the fraction of start + i * step, applied from its whole part on. */
 void resample(const Sample* in, const FilterBank& bank, double start, double step, int count,
               Sample* out);
+
+/*! The same for two banks of one shape, which is quicker than one after the other. */
+void resample_twice(const Sample* in, const FilterBank (&banks)[2], double start, double step,
+                    int count, Sample* const (&outs)[2]);
 
 } // namespace gr::ssbmd

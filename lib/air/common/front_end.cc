@@ -1,10 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/front_end.h"
 
-#include "air/common/oscillator.h"
-
-#include <volk/volk.h>
-
 #include <utility>
 
 namespace gr::ssbmd {
@@ -13,6 +9,7 @@ namespace {
 /*! A blind estimate adds its own error, so it is used only if it exceeds that by this factor. */
 constexpr double kSignificance = 9;
 constexpr int kChunkSymbols = 128;
+constexpr int kCachedSamples = 1024;
 
 } // namespace
 
@@ -23,17 +20,13 @@ AffineMap without_image(Sample image, Sample dc, float i_gain, float q_gain) {
 }
 
 void Moments::add(const Sample* samples, size_t count) {
-    const auto size = static_cast<unsigned>(count);
-    Sample sums[3];
-    volk_32fc_accumulator_s32fc(&sums[0], samples, size);
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sums[1], samples, samples, size);
-    volk_32fc_x2_dot_prod_32fc(&sums[2], samples, samples, size);
-    count_ += size;
-    sum_ += sums[0];
-    energy_ += sums[1].real();
-    squares_ += sums[2];
+    const MomentSums sums = moment_sums(samples, static_cast<int>(count));
+    count_ += static_cast<double>(count);
+    sum_ += sums.values;
+    energy_ += sums.energy;
+    squares_ += sums.squares;
     calls_ += 1;
-    squared_energies_ += std::pow(sums[1].real(), 2);
+    squared_energies_ += std::pow(sums.energy, 2);
 }
 
 void Moments::add_centred(const Sample* samples, size_t count) {
@@ -63,26 +56,36 @@ Sample Moments::image(double independent) const {
     return Sample(imbalanced ? bias / (1 + std::sqrt(1 - power_of(bias))) : 0);
 }
 
-double correct_front_end(const Stretch& in, double origin, double sps, const Carrier& carrier,
-                         Samples& out) {
+FrontEnd::FrontEnd(const Stretch& in, double sps, bool inverted) {
     Moments moments;
     const auto chunk = static_cast<int>(kChunkSymbols * sps);
     for (int done = 0; done < in.count; done += chunk)
         moments.add(in.samples + in.first + done, std::min(chunk, in.count - done));
     // A burst that has most of the energy leaves few samples that count.
     const double independent = moments.evenness() * in.count / sps;
-    const double power = moments.power();
+    power_ = moments.power();
     const Sample dc(
-        power_of(moments.mean()) * in.count / sps > kSignificance * power ? moments.mean() : 0);
-    const Sample image = moments.image(independent);
+        power_of(moments.mean()) * in.count / sps > kSignificance * power_ ? moments.mean() : 0);
+    const auto gain = static_cast<float>(1 / std::sqrt(power_));
+    map_ = without_image(moments.image(independent), dc, gain, inverted ? -gain : gain);
+}
 
-    const auto gain = static_cast<float>(1 / std::sqrt(power));
-    const float q_gain = carrier.inverted ? -gain : gain;
-    out.resize(in.size);
-    apply_affine(in.samples, without_image(image, dc, gain, q_gain), in.size, out.data());
+void FrontEnd::correct(const Sample* in, int count, Oscillator& oscillator, Sample* out) const {
+    for (int done = 0; done < count; done += kCachedSamples) {
+        const int size = std::min(kCachedSamples, count - done);
+        apply_affine(in + done, map_, size, out + done);
+        oscillator.mix(out + done, size);
+    }
+}
+
+double correct_front_end(const Stretch& in, double origin, double sps, const Carrier& carrier,
+                         Samples& out) {
+    const FrontEnd front_end(in, sps, carrier.inverted);
     const double shift = -carrier.frequency / sps;
-    Oscillator(shift, -shift * origin).mix(out.data(), out.size());
-    return power;
+    Oscillator oscillator(shift, -shift * origin);
+    out.resize(in.size);
+    front_end.correct(in.samples, in.size, oscillator, out.data());
+    return front_end.power();
 }
 
 } // namespace gr::ssbmd

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "air/common/filter_loops.h"
+#include "air/common/oscillator.h"
 
 namespace gr::ssbmd {
 
@@ -49,11 +50,22 @@ struct Stretch {
     int count;
 };
 
-/*!
- * Undoes what a receiver's analogue part did: DC offset, IQ imbalance, inversion, gain and the
- * carrier offset, whose phase counts from sample \p origin. \return the power that it found,
- * without DC
- */
+/*! What a receiver's analogue part did: DC offset, IQ imbalance, inversion and gain. */
+class FrontEnd {
+public:
+    FrontEnd(const Stretch& in, double sps, bool inverted);
+
+    /*! That it found, without DC. */
+    double power() const { return power_; }
+    /*! Undoes it, and turns the samples by \p oscillator. */
+    void correct(const Sample* in, int count, Oscillator& oscillator, Sample* out) const;
+
+private:
+    double power_;
+    AffineMap map_;
+};
+
+/*! Also undoes the carrier offset, whose phase counts from sample \p origin. \return the power */
 double correct_front_end(const Stretch& in, double origin, double sps, const Carrier& carrier,
                          Samples& out);
 

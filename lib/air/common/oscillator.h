@@ -11,13 +11,12 @@ namespace gr::ssbmd {
 /*! Shifts samples in frequency. Its phase runs on from call to call, and does not decay. */
 class Oscillator {
 public:
-    explicit Oscillator(double cycles_per_sample, double phase_cycles = 0)
-        : frequency_(cycles_per_sample), phase_(phase_cycles) {
-        for (int i = 0; i < kChunk; ++i)
-            within_[i] = phasor(frequency_ * i);
-    }
+    explicit Oscillator(double cycles_per_sample, double phase_cycles = 0);
 
+    void set_phase(double cycles) { phase_ = cycles; }
     void mix(Sample* samples, size_t count);
+    /*! Adds its own samples, at this size. */
+    void add(const Sample& size, Sample* samples, size_t count);
 
 private:
     static constexpr int kChunk = 128;

@@ -46,16 +46,23 @@ public:
 
     /*! The output at the times start + i * step, in samples from \p in. */
     void apply(const Sample* in, double start, double step, int count, Sample* out) const {
-        resample(in - lead(), {taps_.data(), length_, phase_bits_}, start, step, count, out);
+        resample(in - lead(), bank(), start, step, count, out);
+    }
+    /*! The same for this and \p other, whose response alone may differ. */
+    void apply_with(const PolyphaseFilter& other, const Sample* in, double start, double step,
+                    int count, Sample* out, Sample* other_out) const {
+        resample_twice(in - lead(), {bank(), other.bank()}, start, step, count, {out, other_out});
     }
 
     /*! It reads this many samples before an output's time, and up to 2 more after it. */
     int lead() const { return length_ / 2 - 1; }
 
 private:
+    FilterBank bank() const { return {taps_.data(), length_, phase_bits_}; }
+
     int length_;
     int phase_bits_;
-    std::vector<float> taps_;
+    AlignedVector<float> taps_;
 };
 
 /*! It rounds times to 1/256 symbol or finer, which costs less than -53 dB. */

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/residual.h"
 
-#include "air/common/correlation.h"
+#include "air/common/sample_loops.h"
 #include "support/decibel.h"
 
 namespace gr::ssbmd {
@@ -36,17 +36,19 @@ void Residual::add_to(LossBudget& budget) const {
 
 Residual analyse_residual(const Sample* received, const Sample* sent, int count, Samples& errors) {
     errors.resize(count);
-    std::transform(received, received + count, sent, errors.begin(), std::minus<>());
+    subtract(received, sent, count, errors.data());
     // Behind an amplifier, the data has another gain than the pilots that it was scaled by.
     const float bias = correlation(errors.data(), sent, count).real();
     const float gain = 1 + bias / (energy_of(sent, count) + 1e-20F);
-    if (bias * (gain - 1) > kNotableGainShare * energy_of(errors.data(), count) &&
-        std::abs(gain - 1) < kMostGainError)
+    float error_energy = energy_of(errors.data(), count);
+    if (bias * (gain - 1) > kNotableGainShare * error_energy &&
+        std::abs(gain - 1) < kMostGainError) {
         std::transform(received, received + count, sent, errors.begin(),
                        [scale = 1 / gain](Sample y, Sample x) { return scale * y - x; });
+        error_energy = energy_of(errors.data(), count);
+    }
     Residual residual;
-    residual.variance =
-        std::max<double>(energy_of(errors.data(), count) / static_cast<float>(count), kLeastNoise);
+    residual.variance = std::max<double>(error_energy / static_cast<float>(count), kLeastNoise);
     const int blocks = count / kBlock;
     for (ptrdiff_t block = 0; block < blocks; ++block)
         residual.unsteady_db -=

@@ -1,16 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/aligned.h"
+
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
 #include <complex>
-#include <vector>
+#include <cstring>
 
 namespace gr::ssbmd {
 
 using Sample = std::complex<float>;
-using Samples = std::vector<Sample>;
+using Samples = AlignedVector<Sample>;
 
 /*! a * b, without the operator's care for infinities, which keeps loops from vectorising. */
 inline Sample times(Sample a, Sample b) {
@@ -23,9 +25,20 @@ T power_of(std::complex<T> a) {
     return a.real() * a.real() + a.imag() * a.imag();
 }
 
-/*! e^(2 pi j cycles) */
-inline Sample phasor(double cycles) {
-    return std::polar(1.F, static_cast<float>(2 * M_PI * (cycles - std::floor(cycles))));
+/*! e^(2 pi j cycles), to 4e-7. It has no call and no branch, so that loops over it vectorise. */
+[[gnu::always_inline]] inline Sample phasor(double cycles) {
+    constexpr double kRounder = 0x1.8p52; // adding it drops the fraction
+    const auto x = static_cast<float>(M_PI * (cycles - ((cycles + kRounder) - kRounder)));
+    // The Taylor series at half of the angle, which the square then doubles.
+    const float q = x * x;
+    const float sine =
+        x * (1 - q * (1.F / 6 - q * (1.F / 120 - q * (1.F / 5040 -
+                                                      q * (1.F / 362880 - q * (1.F / 39916800))))));
+    const float cosine =
+        1 - q * (1.F / 2 - q * (1.F / 24 -
+                                q * (1.F / 720 - q * (1.F / 40320 - q * (1.F / 3628800 -
+                                                                         q * (1.F / 479001600))))));
+    return {cosine * cosine - sine * sine, 2 * sine * cosine};
 }
 
 inline double sinc(double x) { return x == 0 ? 1 : std::sin(M_PI * x) / (M_PI * x); }
@@ -38,16 +51,15 @@ inline double peak_offset(double before, double at, double after) {
     return curvature > 0 ? std::fmax(-1, std::fmin(1, (after - before) / (2 * curvature))) : 0;
 }
 
-/*! The median of \p values, which it reorders. There must be one. */
-inline float median_of(std::vector<float>& values) {
-    const auto middle = values.begin() + static_cast<ptrdiff_t>(values.size() / 2);
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
-
 inline float* as_floats(Sample* samples) { return reinterpret_cast<float*>(samples); }
 inline const float* as_floats(const Sample* samples) {
     return reinterpret_cast<const float*>(samples);
+}
+
+/*! out[i] = in[places[i]] */
+inline void gather(const Sample* in, const std::vector<int>& places, Sample* out) {
+    for (const int place : places) // as one word; the compiler would move the parts one by one
+        std::memcpy(as_floats(out++), as_floats(in + place), sizeof(Sample));
 }
 
 /*! Holds I and Q to plus and minus \p limit. */

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/tone_remover.h"
 
-#include "air/common/correlation.h"
 #include "air/common/oscillator.h"
+#include "air/common/sample_loops.h"
 
 #include <array>
+
+#include <volk/volk.h>
 
 namespace gr::ssbmd {
 namespace {

@@ -23,8 +23,8 @@ private:
     };
 
     std::vector<float> window_;
-    FftBuffer windowed_;
-    FftBuffer spectrum_;
+    Samples windowed_;
+    Samples spectrum_;
     std::vector<float> powers_;
     std::vector<float> band_;
     std::vector<float> floors_;

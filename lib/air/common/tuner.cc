@@ -25,13 +25,6 @@ int decimation_for(const Pulse& pulse, double centre) {
 
 double low_pass(double time) { return windowed_sinc(time, kFilterReach, kKaiserBeta); }
 
-void copy_finite(const Sample* samples, size_t count, Fifo<Sample>& out) {
-    const float* from = as_floats(samples);
-    float* to = as_floats(out.extend(count));
-    for (size_t i = 0; i < 2 * count; ++i)
-        to[i] = std::abs(from[i]) <= kLargestValue ? from[i] : 0;
-}
-
 } // namespace
 
 Tuner::Tuner(const Pulse& pulse, double offset)
@@ -46,7 +39,7 @@ Tuner::Tuner(const Pulse& pulse, double offset)
 size_t Tuner::block_size() const { return size_t{kBlockOutputs} * decimation_; }
 
 void Tuner::push(const Sample* samples, size_t count, Fifo<Sample>& out) {
-    copy_finite(samples, count, decimation_ == 1 ? out : input_);
+    copy_within(samples, kLargestValue, count, (decimation_ == 1 ? out : input_).extend(count));
     if (decimation_ > 1)
         decimate_blocks(out);
 }
@@ -77,8 +70,7 @@ void Tuner::move_to_centre(Sample* block, size_t count) {
     moments_.add_centred(block, count);
     // A wrong estimate does no harm here: it only adds a trace of the mirrored band.
     const Sample image = moments_.image(kImbalanceMemory * static_cast<double>(count));
-    for (size_t i = 0; i < count; ++i)
-        block[i] -= times(image, std::conj(block[i]));
+    apply_affine(block, without_image(image, 0, 1, 1), static_cast<int>(count), block);
     oscillator_.mix(block, count);
 }
 

@@ -36,6 +36,10 @@ public:
     int64_t held() const {
         return (static_cast<int64_t>(input_.size()) - low_pass_.lead()) / decimation_;
     }
+    /*! At most this many come of pushing \p count samples, and of a flush. */
+    size_t most_output(size_t count) const {
+        return (input_.size() + count + 2 * block_size()) / decimation_ + 1;
+    }
     /*! Brings out what the filter holds, by adding silence. */
     void flush(Fifo<Sample>& out);
 

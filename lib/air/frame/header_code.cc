@@ -38,6 +38,19 @@ constexpr auto kCodeBits = [] {
     return table;
 }();
 
+/*!
+ * States 2 j and 2 j + 1 lead to j and j + 32. Each generator takes the oldest and the newest bit,
+ * so those four branches have the code bits of window 2 j, here as signs, or their opposite.
+ */
+constexpr unsigned kButterflies = kStates / 2;
+constexpr auto kSigns = [] {
+    std::array<std::array<float, kButterflies>, kGenerators.size()> signs{};
+    for (size_t i = 0; i < signs.size(); ++i)
+        for (size_t j = 0; j < kButterflies; ++j)
+            signs[i][j] = kCodeBits[2 * j][i] != 0 ? 1 : -1;
+    return signs;
+}();
+
 } // namespace
 
 void write_header(const Header& header, Sample* symbols) {
@@ -56,33 +69,35 @@ void write_header(const Header& header, Sample* symbols) {
 }
 
 std::optional<Header> read_header(const Sample* symbols) {
-    struct Path {
-        float cost = 1e30F;
-        uint64_t input = 0;
-    };
-    std::array<Path, kStates> paths{};
-    paths[0].cost = 0;
-    for (size_t bit = 0; bit < kInputBits; ++bit) {
-        std::array<float, kGenerators.size()> cost_of_one{};
-        for (size_t i = 0, position = bit * kGenerators.size(); i < kGenerators.size();
-             ++i, ++position)
-            cost_of_one[i] =
+    std::array<float, kStates> costs;
+    costs.fill(1e30F);
+    costs[0] = 0;
+    std::array<std::array<int32_t, kStates>, kInputBits> came_from_odd;
+    for (size_t bit = 0, position = 0; bit < kInputBits; ++bit) {
+        std::array<float, kButterflies> branch{};
+        for (const auto& signs : kSigns) {
+            const float value =
                 as_floats(symbols)[position] * (scrambling()[position] != 0 ? -1.F : 1.F);
-        const auto extended = [&](unsigned window) {
-            Path path = paths[window % kStates];
-            for (size_t i = 0; i < kGenerators.size(); ++i)
-                path.cost += cost_of_one[i] * static_cast<float>(kCodeBits[window][i]);
-            path.input = path.input << 1 | window >> kMemory;
-            return path;
-        };
-        std::array<Path, kStates> next{};
-        for (unsigned state = 0; state < kStates; ++state) {
-            const Path both[] = {extended(2 * state), extended(2 * state + 1)};
-            next[state] = both[both[1].cost < both[0].cost ? 1 : 0];
+            ++position;
+            for (size_t j = 0; j < kButterflies; ++j)
+                branch[j] += value * signs[j];
         }
-        paths = next;
+        const std::array<float, kStates> last = costs;
+        for (size_t half = 0; half < 2; ++half)
+            for (size_t j = 0; j < kButterflies; ++j) {
+                const float cost = half == 0 ? branch[j] : -branch[j];
+                const float even = last[2 * j] + cost;
+                const float odd = last[2 * j + 1] - cost;
+                came_from_odd[bit][half * kButterflies + j] = odd < even ? 1 : 0;
+                costs[half * kButterflies + j] = odd < even ? odd : even;
+            }
     }
-    const uint64_t fields = paths[0].input >> kMemory;
+    uint64_t input = 0;
+    for (unsigned bit = 0, state = 0; bit < kInputBits; ++bit) { // from the last one back
+        input |= uint64_t{state / kButterflies} << bit;
+        state = 2 * state % kStates + came_from_odd[kInputBits - 1 - bit][state];
+    }
+    const uint64_t fields = input >> kMemory;
     const Header header{static_cast<uint8_t>(fields >> 40), static_cast<uint8_t>(fields >> 32),
                         static_cast<uint16_t>(fields >> 16)};
     return fields_of(header) == fields ? std::optional(header) : std::nullopt;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/ofdm/excision.h"
 
-#include "air/common/correlation.h"
+#include "air/common/sample_loops.h"
 
 namespace gr::ssbmd {
 namespace {
@@ -13,17 +13,15 @@ constexpr float kSkirt = 0.1F;
 constexpr int kCells = fft_samples(kSubcarriers); // one for each subcarrier's width
 constexpr int kEdgeSamples = 64;
 
-float limit_of(std::vector<float>& powers) {
-    const auto quartile = powers.begin() + static_cast<ptrdiff_t>(3 * powers.size() / 4);
-    std::nth_element(powers.begin(), quartile, powers.end());
-    return kStrong * *quartile;
+float limit_of(const std::vector<float>& powers) {
+    return kStrong * order_statistic(powers.data(), powers.size(), 3 * powers.size() / 4);
 }
 
 } // namespace
 
-bool Excision::is_needed(std::vector<float>& powers) {
+bool Excision::is_needed(const std::vector<float>& powers) {
     const float limit = limit_of(powers);
-    return *std::max_element(powers.begin(), powers.end()) > limit;
+    return std::any_of(powers.begin(), powers.end(), [&](float power) { return power > limit; });
 }
 
 void Excision::cut(Samples& samples, std::vector<float>& lost) {
@@ -45,8 +43,7 @@ void Excision::cut(Samples& samples, std::vector<float>& lost) {
     densities_.resize(kCells);
     for (ptrdiff_t cell = 0; cell < kCells; ++cell)
         densities_[cell] = energy_of(&spectrum_[cell * per_cell], static_cast<int>(per_cell));
-    sorted_ = densities_;
-    const float limit = limit_of(sorted_);
+    const float limit = limit_of(densities_);
     for (const int way : {1, -1})
         for (int cell = way > 0 ? 1 : kCells - 2; cell > 0 && cell < kCells - 1; cell += way)
             if (densities_[cell - way] > limit && densities_[cell] > kSkirt * limit)

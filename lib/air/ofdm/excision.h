@@ -13,8 +13,8 @@ namespace gr::ssbmd {
  */
 class Excision {
 public:
-    /*! Whether some subcarrier's mean \p power is too high for any channel. It reorders them. */
-    static bool is_needed(std::vector<float>& powers);
+    /*! Whether some subcarrier's mean \p power is too high for any channel. */
+    static bool is_needed(const std::vector<float>& powers);
 
     /*!
      * \param samples at kFftSps, with some to spare at both ends
@@ -23,10 +23,9 @@ public:
     void cut(Samples& samples, std::vector<float>& lost);
 
 private:
-    FftBuffer in_;
-    FftBuffer spectrum_;
+    Samples in_;
+    Samples spectrum_;
     std::vector<float> densities_;
-    std::vector<float> sorted_;
 };
 
 } // namespace gr::ssbmd

@@ -2,6 +2,7 @@
 #include "air/ofdm/grid_estimator.h"
 
 #include "air/common/oscillator.h"
+#include "air/common/sample_loops.h"
 
 #include <numeric>
 #include <utility>
@@ -12,16 +13,19 @@ namespace {
 /*! The filters and the FFT leave about this much, over the grid's power of 1. */
 constexpr float kLeastUsualNoise = 3e-6F;
 constexpr double kUsualClockOffset = 300e-6;
-constexpr double kMostClockOffset = 600e-6;
 /*! Squared errors count up to this many times the noise, which leaves out 0.25% of its power. */
 constexpr float kOutlier = 6;
-/*! In standard deviations, the excess at which subcarriers or a row get a noise of their own. */
+/*! Noise gives one of a frame's known cells this much once in 1000 frames. */
+constexpr float kRareError = 14;
+/*! In standard deviations, the excess at which many subcarriers or a row get a noise of their own.
+ */
 constexpr float kSignificance = 6;
 constexpr float kNoisyRow = 1.5F;
-constexpr int kWidths[] = {1, 4, 16, 64};
+/*! With this many subcarriers noisier than the rest, the response is fitted again. */
+constexpr int kManyNoisy = 4;
 
-int row_of(int place) { return place / kSubcarriers; }
-int index_of(int place) { return place % kSubcarriers; }
+int row_of(unsigned place) { return static_cast<int>(place / kSubcarriers); }
+int index_of(unsigned place) { return static_cast<int>(place % kSubcarriers); }
 
 } // namespace
 
@@ -38,9 +42,10 @@ double GridEstimator::time_of(int row) const {
 }
 
 void GridEstimator::start(const OfdmLayout& layout, const Header& header, Samples& grid,
-                          const std::vector<float>& lost) {
+                          const std::vector<float>& powers, const std::vector<float>& lost) {
     layout_ = &layout;
     grid_ = &grid;
+    powers_ = &powers;
     lost_ = lost;
     lost_.resize(kSubcarriers);
     std::array<Sample, kPreamblePeriod> preamble;
@@ -60,13 +65,20 @@ void GridEstimator::start(const OfdmLayout& layout, const Header& header, Sample
     clock_offset_ = 0;
 
     guess_noise();
-    fit_response(of_preamble);
+    fit_response(of_preamble, kPreambleStride);
     fit_phases();
     fit_usual_noise();
-    fit_noise();
-    fit_response(known_);
-    fit_usual_noise();
-    fit_noise();
+    const auto is_interfered = [this](float error) { return error > kRareError * usual_noise_; };
+    if (std::any_of(errors_.begin(), errors_.end(), is_interfered))
+        fit_noise();
+    else
+        set_usual_noise();
+    for (int round = 0; round < 2; ++round) {
+        fit_response(known_, 1);
+        fit_usual_noise();
+        if (fit_noise() < kManyNoisy)
+            break;
+    }
 }
 
 void GridEstimator::improve(const Reference& data) {
@@ -74,7 +86,7 @@ void GridEstimator::improve(const Reference& data) {
     for (size_t i = 0; i < data.means.size(); ++i)
         cells_.push_back({layout_->data_places[i], data.means[i], data.variances[i]});
     fit_phases();
-    fit_response(cells_.size());
+    fit_response(cells_.size(), 1);
     fit_usual_noise();
     fit_noise();
 }
@@ -85,8 +97,7 @@ void GridEstimator::guess_noise() {
     errors_.clear();
     for (int index = 0; index < kSubcarriers; index += kPreambleStride)
         errors_.push_back(power_of(grid[index] - grid[kSubcarriers + index]) / 2);
-    sums_ = errors_;
-    usual_noise_ = std::max(median_of(sums_) / static_cast<float>(M_LN2), kLeastUsualNoise);
+    usual_noise_ = std::max(median_of(errors_) / static_cast<float>(M_LN2), kLeastUsualNoise);
     noise_.resize(kSubcarriers);
     for (int index = 0; index < kSubcarriers; ++index) {
         const float own = errors_[index / kPreambleStride];
@@ -95,7 +106,7 @@ void GridEstimator::guess_noise() {
     }
 }
 
-void GridEstimator::fit_response(size_t cells) {
+void GridEstimator::fit_response(size_t cells, int stride) {
     correlations_.assign(kSubcarriers, 0);
     weights_.assign(kSubcarriers, 0);
     for (size_t i = 0; i < cells; ++i) {
@@ -105,7 +116,7 @@ void GridEstimator::fit_response(size_t cells) {
             precision * times((*grid_)[cell.place], std::conj(cell.mean));
         weights_[index_of(cell.place)] += precision * power_of(cell.mean);
     }
-    const int paths = paths_.estimate(correlations_, weights_, response_);
+    const int paths = paths_.estimate(correlations_, weights_, stride, response_);
     response_error_ =
         static_cast<float>(paths) / std::accumulate(weights_.begin(), weights_.end(), 1e-20F);
 }
@@ -114,10 +125,26 @@ void GridEstimator::fit_response(size_t cells) {
 void GridEstimator::fit_phases() {
     const auto rows = static_cast<int>(layout_->rows.size());
     by_row_.resize(rows);
-    for (std::vector<Cell>& cells : by_row_)
-        cells.clear();
-    for (const Cell& cell : cells_)
-        by_row_[row_of(cell.place)].push_back(cell);
+    for (RowCells& row : by_row_) {
+        row.subcarriers.clear();
+        row.seen.clear();
+        row.seen_times_k.clear();
+        row.moments = {1e-20F};
+    }
+    for (const Cell& cell : cells_) {
+        RowCells& row = by_row_[row_of(cell.place)];
+        const int subcarrier = index_of(cell.place) - kCentre;
+        const auto k = static_cast<float>(subcarrier);
+        const Sample expected = times(response_[index_of(cell.place)], cell.mean);
+        const float precision = 1 / noise_of(cell);
+        const Sample seen = precision * times((*grid_)[cell.place], std::conj(expected));
+        const float weight = precision * power_of(expected);
+        row.subcarriers.push_back(subcarrier);
+        row.seen.emplace_back(seen.real(), seen.imag());
+        row.seen_times_k.emplace_back(k * seen.real(), k * seen.imag());
+        row.moments = {row.moments[0] + weight, row.moments[1] + k * weight,
+                       row.moments[2] + k * k * weight};
+    }
     const auto cycles_a_subcarrier = [&](int row, double drift) {
         return drift * time_of(row) / kSubcarriers;
     };
@@ -125,26 +152,16 @@ void GridEstimator::fit_phases() {
     double information = 1 / (kUsualClockOffset * kUsualClockOffset);
     // Gives the row's phase at the drift so far, and with \p learns a Newton step on that.
     const auto measure = [&](int row, bool learns) {
-        Sample sums[2];
-        double moments[3] = {1e-20};
-        for (const Cell& cell : by_row_[row]) {
-            const auto k = static_cast<float>(index_of(cell.place) - kCentre);
-            const Sample expected = times(response_[index_of(cell.place)], cell.mean);
-            const float precision = 1 / noise_of(cell);
-            const Sample seen = precision * times(times((*grid_)[cell.place], std::conj(expected)),
-                                                  phasor(-k * cycles_a_subcarrier(row, drift)));
-            sums[0] += seen;
-            sums[1] += k * seen;
-            const float weight = precision * power_of(expected);
-            moments[0] += weight;
-            moments[1] += k * weight;
-            moments[2] += k * k * weight;
-        }
-        const double cycles = cycles_of(sums[0]);
+        const auto& [subcarriers, seen, seen_times_k, moments] = by_row_[row];
+        const auto count = static_cast<int>(seen.size());
+        turns_.resize(count);
+        phasors(cycles_a_subcarrier(row, drift), subcarriers.data(), count, turns_.data());
+        const double cycles = cycles_of(correlation(seen.data(), turns_.data(), count));
         const double lever = 2 * M_PI * cycles_a_subcarrier(row, 1);
         if (learns) {
+            const Sample slope = correlation(seen_times_k.data(), turns_.data(), count);
             information += 2 * lever * lever * (moments[2] - moments[1] * moments[1] / moments[0]);
-            drift += 2 * lever * times(sums[1], phasor(-cycles)).imag() / information;
+            drift += 2 * lever * times(slope, phasor(-cycles)).imag() / information;
             drift =
                 std::isfinite(drift) ? std::clamp(drift, -kMostClockOffset, kMostClockOffset) : 0;
         }
@@ -177,8 +194,7 @@ void GridEstimator::fit_usual_noise() {
         errors_[i] =
             power_of((*grid_)[cell.place] - times(response_[index_of(cell.place)], cell.mean));
     }
-    sums_ = errors_;
-    const float limit = kOutlier * median_of(sums_) / static_cast<float>(M_LN2);
+    const float limit = kOutlier * median_of(errors_) / static_cast<float>(M_LN2);
     float sum = 0;
     float count = 1e-9F;
     for (size_t i = 0; i < known_; ++i)
@@ -194,42 +210,81 @@ void GridEstimator::fit_usual_noise() {
         sums_.clear();
         for (; first < known_ && row_of(cells_[first].place) == static_cast<int>(row); ++first)
             sums_.push_back(errors_[first]);
-        const float factor =
-            sums_.empty() ? 1 : median_of(sums_) / static_cast<float>(M_LN2) / usual_noise_;
         const float chance = kSignificance / std::sqrt(static_cast<float>(sums_.size()) + 1e-9F);
-        row_factors_[row] = factor > std::max(kNoisyRow, 1 + chance) ? factor : 1;
+        const float usual = static_cast<float>(M_LN2) * usual_noise_;
+        const float most = std::max(kNoisyRow, 1 + chance) * usual;
+        const size_t above =
+            std::count_if(sums_.begin(), sums_.end(), [&](float e) { return e > most; });
+        row_factors_[row] = above > 0 && 2 * above >= sums_.size() ? median_of(sums_) / usual : 1;
     }
 }
 
-/*! Gives each run of \p width subcarriers with a clear excess its own noise, and takes it out. */
-void GridEstimator::raise_noise(int width, const std::vector<float>& sums,
-                                std::vector<float>& weights) {
-    for (int first = 0; first + width <= kSubcarriers; first += (width + 1) / 2) {
+/*! Gives each run of subcarriers with a clear excess its own noise, and takes it out. \return how
+ * many */
+template <int kWidth>
+int GridEstimator::raise_noise(float significance) {
+    int raised = 0;
+    for (int first = 0; first + kWidth <= kSubcarriers; first += (kWidth + 1) / 2) {
         float sum = 0;
         float weight = 0;
-        for (int index = first; index < first + width; ++index)
-            if (weights[index] > 0) {
-                sum += sums[index];
-                weight += weights[index];
-            }
-        if (!(sum > kSignificance * std::sqrt(weight)))
+        for (int index = first; index < first + kWidth; ++index) {
+            sum += sums_[index];
+            weight += weights_[index];
+        }
+        if (!(sum * std::abs(sum) > significance * significance * weight))
             continue;
-        for (int index = first; index < first + width; ++index)
-            if (std::exchange(weights[index], 0) > 0)
+        raised += kWidth;
+        for (int index = first; index < first + kWidth; ++index) {
+            sums_[index] = 0;
+            if (std::exchange(weights_[index], 0) > 0)
                 noise_[index] += sum / weight;
+        }
     }
+    return raised;
+}
+
+/*! With what the excision has left of the other subcarriers. */
+void GridEstimator::set_usual_noise() {
+    const float usual = usual_noise_;
+    for (int index = 0; index < kSubcarriers; ++index) {
+        const float lost = lost_[index] < 1 ? lost_[index] : 1;
+        noise_[index] = usual + (power_of(response_[index]) + usual) * lost / (1.001F - lost);
+    }
+}
+
+/*! Data of which nothing is known shows the noise by its power alone. */
+void GridEstimator::count_unknown_data() {
+    const auto count = [this](const std::vector<float>& powers, float rows, float factor) {
+        for (int index = 0; index < kSubcarriers; ++index) {
+            const float precision = 1 / (factor * noise_[index] + power_of(response_[index]));
+            sums_[index] += (powers[index] * precision - rows) * precision;
+            weights_[index] += rows * precision * precision;
+        }
+    };
+    const bool are_alike = *std::max_element(row_factors_.begin(), row_factors_.end()) == 1;
+    float rows = 0;
+    errors_.resize(kSubcarriers);
+    for (size_t row = OfdmLayout::kPreambleRows; row < row_factors_.size(); ++row) {
+        if (layout_->rows[row].size != kSubcarriers)
+            continue;
+        rows += 1;
+        if (!are_alike) {
+            const Sample* cells = &(*grid_)[row * kSubcarriers];
+            std::transform(cells, cells + kSubcarriers, errors_.begin(), power_of<float>);
+            count(errors_, 1, row_factors_[row]);
+        }
+    }
+    if (are_alike)
+        count(*powers_, rows, 1);
 }
 
 /*!
  * A cell's squared error has the mean v, the noise plus what is unknown of the cell, and the
  * variance v^2. So it counts with the weight 1 / v^2, be it a pilot or data.
+ * \return the subcarriers whose noise is above the usual
  */
-void GridEstimator::fit_noise() {
-    for (int index = 0; index < kSubcarriers; ++index) {
-        const float lost = std::min(lost_[index], 1.F);
-        noise_[index] =
-            usual_noise_ + (power_of(response_[index]) + usual_noise_) * lost / (1.001F - lost);
-    }
+int GridEstimator::fit_noise() {
+    set_usual_noise();
     sums_.assign(kSubcarriers, 0);
     weights_.assign(kSubcarriers, 0);
     for (const Cell& cell : cells_) {
@@ -239,21 +294,13 @@ void GridEstimator::fit_noise() {
         sums_[index] += (error * precision - 1) * precision;
         weights_[index] += precision * precision;
     }
-    // Data of which nothing is known shows the noise by its power alone.
-    for (size_t row = OfdmLayout::kPreambleRows;
-         cells_.size() == known_ && row < row_factors_.size(); ++row) {
-        if (layout_->rows[row].size != kSubcarriers)
-            continue;
-        const Sample* cells = &(*grid_)[row * kSubcarriers];
-        const float factor = row_factors_[row];
-        for (int index = 0; index < kSubcarriers; ++index) {
-            const float precision = 1 / (factor * noise_[index] + power_of(response_[index]));
-            sums_[index] += (power_of(cells[index]) * precision - 1) * precision;
-            weights_[index] += precision * precision;
-        }
-    }
-    for (const int width : kWidths)
-        raise_noise(width, sums_, weights_);
+    if (cells_.size() == known_)
+        count_unknown_data();
+    // The errors of few cells are exponential, and by chance reach far more standard deviations.
+    int raised = raise_noise<1>(2 * kSignificance);
+    raised += raise_noise<4>(1.6F * kSignificance);
+    raised += raise_noise<16>(1.2F * kSignificance);
+    raised += raise_noise<64>(kSignificance);
 
     // The fit takes its error's variance off the known cells, and adds it to the others. A row's
     // phase has the error of half a sample over its known cells.
@@ -263,6 +310,7 @@ void GridEstimator::fit_noise() {
     total_noise_.resize(kSubcarriers);
     for (int index = 0; index < kSubcarriers; ++index)
         total_noise_[index] = noise_[index] + added;
+    return raised;
 }
 
 } // namespace gr::ssbmd

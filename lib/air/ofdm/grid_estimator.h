@@ -14,11 +14,12 @@ namespace gr::ssbmd {
 class GridEstimator {
 public:
     /*!
-     * From the known cells. \p grid and \p layout must outlive the work on the frame.
+     * From the known cells. All but \p lost must outlive the work on the frame.
+     * \param powers of each subcarrier, summed over the full rows
      * \param lost for each subcarrier, the share that was cut out; or empty
      */
     void start(const OfdmLayout& layout, const Header& header, Samples& grid,
-               const std::vector<float>& lost);
+               const std::vector<float>& powers, const std::vector<float>& lost);
     /*! Again, with what is known of the data. */
     void improve(const Reference& data);
 
@@ -40,17 +41,29 @@ private:
         float variance;
     };
 
+    /*! A row's cells y, each as y conj(H x) / var(n), with its subcarrier k. */
+    struct RowCells {
+        std::vector<int> subcarriers;
+        Samples seen;
+        Samples seen_times_k;
+        std::array<double, 3> moments; // the sums of |H x|^2 / var(n) times 1, k and k^2
+    };
+
     float noise_of(const Cell& cell) const;
     double time_of(int row) const;
     void guess_noise();
-    void fit_response(size_t cells);
+    void fit_response(size_t cells, int stride);
     void fit_phases();
     void fit_usual_noise();
-    void fit_noise();
-    void raise_noise(int width, const std::vector<float>& sums, std::vector<float>& weights);
+    void set_usual_noise();
+    int fit_noise();
+    void count_unknown_data();
+    template <int kWidth>
+    int raise_noise(float significance);
 
     const OfdmLayout* layout_ = nullptr;
     Samples* grid_ = nullptr;
+    const std::vector<float>* powers_ = nullptr;
     std::vector<float> lost_;
     std::vector<Cell> cells_; // the preamble's, the pilots, then any data
     size_t known_ = 0;
@@ -63,7 +76,8 @@ private:
     std::vector<float> noise_;
     std::vector<float> total_noise_;
     std::vector<float> row_factors_;
-    std::vector<std::vector<Cell>> by_row_;
+    std::vector<RowCells> by_row_;
+    Samples turns_;
     Samples correlations_;
     std::vector<float> weights_;
     std::vector<float> sums_;

@@ -12,6 +12,10 @@ constexpr int kSpare = 64;
 /*! The samples are taken again if the offsets make the subcarriers interfere by this share of the
  * noise. */
 constexpr double kNotableInterference = 0.015;
+/*! Even then the clock is left alone if this many times its interference would not be notable. */
+constexpr double kClockShare = 10;
+/*! Without the low-pass, a neighbour a quarter of the band away leaks this much into the FFT. */
+constexpr double kLeakage = 1e-3;
 constexpr int kMaxRetunings = 2;
 constexpr int kMaxRounds = 3;
 /*! A frame this far below its threshold is given up. */
@@ -32,51 +36,86 @@ double interference_of(double frequency, double clock_offset) {
 OfdmDemodulator::OfdmDemodulator(const Pulse& pulse)
     : pulse_(pulse), low_pass_(subcarrier_low_pass(pulse)) {}
 
-/*! It leaves each subcarrier's power in powers_. */
-void OfdmDemodulator::transform_rows() {
+/*!
+ * \param fill writes that many samples, at \p sps, from that many behind the frame's start on
+ * \return the power beside the subcarriers. It leaves each one's own in powers_.
+ */
+template <typename Fill>
+double OfdmDemodulator::transform_rows(double sps, const Fill& fill) {
     grid_.resize(layout_->rows.size() * kSubcarriers);
     powers_.assign(kSubcarriers, 0);
+    double outside = 0;
     Sample* cells = grid_.data();
     for (const OfdmLayout::Row& row : layout_->rows) {
-        const Sample* first = &filtered_[fft_samples(kSpare + row.start - kEarly)];
-        in_.assign(first, first + fft_samples(row.size));
+        const auto size = static_cast<int>(sps * row.size);
+        in_.resize(size);
+        fill(static_cast<int>(sps * (row.start - kEarly)), size, in_.data());
         forward_fft(in_, out_);
-        const float scale =
-            std::sqrt(static_cast<float>(row.cells)) / static_cast<float>(in_.size());
+        const float scale = std::sqrt(static_cast<float>(row.cells)) / static_cast<float>(size);
         const ptrdiff_t stride = kSubcarriers / row.size;
-        const ptrdiff_t half = row.size / 2;
-        const Sample* below = &out_[out_.size() - half];
-        std::fill_n(cells, stride > 1 ? kSubcarriers : 0, 0);
-        for (ptrdiff_t bin = 0; bin < half; ++bin) {
-            cells[bin * stride] = scale * below[bin];
-            cells[kCentre + bin * stride] = scale * out_[bin];
+        const int half = row.size / 2;
+        if (stride == 1) {
+            multiply_by_line(&out_[size - half], scale, 0, half, cells);
+            multiply_by_line(out_.data(), scale, 0, half, cells + kCentre);
+            const float* parts = as_floats(cells);
+            for (ptrdiff_t i = 0; i < kSubcarriers; ++i)
+                powers_[i] += parts[2 * i] * parts[2 * i] + parts[2 * i + 1] * parts[2 * i + 1];
+        } else {
+            std::fill_n(as_floats(cells), 2 * kSubcarriers, 0.F);
+            for (ptrdiff_t bin = 0; bin < half; ++bin) {
+                cells[bin * stride] = scale * out_[size - half + bin];
+                cells[kCentre + bin * stride] = scale * out_[bin];
+            }
         }
-        for (int index = 0; stride == 1 && index < kSubcarriers; ++index)
-            powers_[index] += power_of(cells[index]);
+        outside += energy_of(&out_[half], size - row.size) / std::pow(size, 2);
         cells += kSubcarriers;
     }
+    return outside / static_cast<double>(layout_->rows.size());
 }
 
-/*! \return the samples' power */
-double OfdmDemodulator::take_grid(const FrameSamples& frame, const Carrier& carrier,
-                                  double clock_offset) {
-    const double start = frame.acquisition.start;
-    const int length = OfdmLayout::length_of(layout_->rows);
-    const Stretch stretch{frame.samples.data(), static_cast<int>(frame.samples.size()),
-                          static_cast<int>(start) + pulse_.samples(kPreambleLength),
-                          pulse_.samples(length - kPreambleLength)};
-    const double power = correct_front_end(stretch, start, pulse_.sps, carrier, corrected_);
+/*! The quick way: the samples as they are. \return false if they need the low-pass */
+bool OfdmDemodulator::estimate_directly(const FrameSamples& frame, const FrontEnd& front_end,
+                                        double frequency) {
+    if (pulse_.sps != 2)
+        return false;
+    const Sample* samples = frame.samples + std::lround(frame.acquisition.start);
+    const double shift = -frequency / pulse_.sps;
+    Oscillator oscillator(shift);
+    const double outside = transform_rows(pulse_.sps, [&](int first, int count, Sample* out) {
+        oscillator.set_phase(shift * first);
+        front_end.correct(samples + first, count, oscillator, out);
+    });
+    if (Excision::is_needed(powers_))
+        return false;
+    lost_.clear();
+    estimator_.start(*layout_, frame.acquisition.header, grid_, powers_, lost_);
+    return !is_notable(kLeakage * outside);
+}
+
+void OfdmDemodulator::estimate_filtered(const FrameSamples& frame, const FrontEnd& front_end,
+                                        double frequency, double clock_offset) {
+    Oscillator oscillator(-frequency / pulse_.sps);
+    corrected_.resize(frame.size);
+    front_end.correct(frame.samples, frame.size, oscillator, corrected_.data());
+    corrected_.resize(frame.size + frame.silence);
     const double period = pulse_.sps / (1 + clock_offset);
-    filtered_.resize(fft_samples(length + 2 * kSpare));
-    low_pass_.apply(corrected_.data(), start - kSpare * period, period / kFftSps,
+    filtered_.resize(fft_samples(OfdmLayout::length_of(layout_->rows) + 2 * kSpare));
+    low_pass_.apply(corrected_.data(), frame.acquisition.start - kSpare * period, period / kFftSps,
                     static_cast<int>(filtered_.size()), filtered_.data());
-    transform_rows();
+    const auto copy = [this](int first, int count, Sample* out) {
+        std::copy_n(&filtered_[fft_samples(kSpare) + first], count, out);
+    };
+    transform_rows(kFftSps, copy);
     lost_.clear();
     if (Excision::is_needed(powers_)) {
         excision_.cut(filtered_, lost_);
-        transform_rows();
+        transform_rows(kFftSps, copy);
     }
-    return power;
+    estimator_.start(*layout_, frame.acquisition.header, grid_, powers_, lost_);
+}
+
+bool OfdmDemodulator::is_notable(double interference) const {
+    return interference > kNotableInterference * estimator_.usual_noise();
 }
 
 bool OfdmDemodulator::demodulate(const FrameSamples& frame, Codec& codec, Demodulated& out) {
@@ -85,20 +124,29 @@ bool OfdmDemodulator::demodulate(const FrameSamples& frame, Codec& codec, Demodu
     codec_ = &codec;
     layout_ = &layouts_.try_emplace(codec.mode().symbols(), codec.mode()).first->second;
     rounds_ = 0;
-    constexpr double kMostClockOffset = 600e-6;
+    out.shows_distortion = false;
     Carrier carrier = frame.acquisition.carrier;
     ChannelEstimate& channel = out.channel;
-    channel.clock_offset = 0;
+    const Stretch data{frame.samples, frame.size,
+                       static_cast<int>(frame.acquisition.start) + pulse_.samples(kPreambleLength),
+                       pulse_.samples(OfdmLayout::length_of(layout_->rows) - kPreambleLength)};
+    const FrontEnd front_end(data, pulse_.sps, carrier.inverted);
+    channel.power = front_end.power();
+    double clock_offset = 0; // that the grid is taken with
+    bool is_direct = true;
     for (int retunings = 0;; ++retunings) {
-        channel.power = take_grid(frame, carrier, channel.clock_offset);
-        estimator_.start(*layout_, frame.acquisition.header, grid_, lost_);
+        is_direct = is_direct && clock_offset == 0 &&
+                    estimate_directly(frame, front_end, carrier.frequency);
+        if (!is_direct)
+            estimate_filtered(frame, front_end, carrier.frequency, clock_offset);
         carrier.frequency += estimator_.frequency();
-        channel.clock_offset = std::clamp(channel.clock_offset + estimator_.clock_offset(),
+        channel.clock_offset = std::clamp(clock_offset + estimator_.clock_offset(),
                                           -kMostClockOffset, kMostClockOffset);
         if (retunings == kMaxRetunings ||
-            !(interference_of(estimator_.frequency(), estimator_.clock_offset()) >
-              kNotableInterference * estimator_.usual_noise()))
+            !is_notable(interference_of(estimator_.frequency(), estimator_.clock_offset())))
             break;
+        if (!is_direct || is_notable(kClockShare * interference_of(0, channel.clock_offset)))
+            clock_offset = channel.clock_offset;
     }
     channel.frequency = carrier.inverted ? -carrier.frequency : carrier.frequency;
     write(out);
@@ -127,8 +175,12 @@ void OfdmDemodulator::write(Demodulated& out) {
     }
     const std::vector<int>& places = layout_->data_places;
     out.symbols.resize(places.size());
-    for (size_t i = 0; i < places.size(); ++i)
-        out.symbols[i] = times(grid_[places[i]], equaliser_[places[i] % unsigned{kSubcarriers}]);
+    equalised_.resize(grid_.size());
+    for (size_t row = 0; row < grid_.size(); row += kSubcarriers) {
+        std::copy_n(&grid_[row], kSubcarriers, &equalised_[row]);
+        multiply(&equalised_[row], 1, equaliser_.data(), kSubcarriers);
+    }
+    gather(equalised_.data(), places, out.symbols.data());
     const std::vector<float>& factors = estimator_.row_factors();
     out.noise_variance = sum / kSubcarriers;
     const bool is_flat =
@@ -180,12 +232,17 @@ bool OfdmDemodulator::try_again(const DecodeStatus& failure, Demodulated& out) {
 void OfdmDemodulator::assess(const Samples& sent, Demodulated& out) {
     if (rounds_ > 0) // those errors are then smaller than a faster mode would start with
         return;
-    float ratio = 0;
-    for (size_t i = 0; i < sent.size(); ++i)
-        ratio += power_of(out.symbols[i] - sent[i]) / (out.noise_variances.empty()
-                                                           ? static_cast<float>(out.noise_variance)
-                                                           : out.noise_variances[2 * i]);
-    ratio = std::max(ratio / static_cast<float>(sent.size()), 1e-3F);
+    const auto count = static_cast<int>(sent.size());
+    errors_.resize(count);
+    subtract(out.symbols.data(), sent.data(), count, errors_.data());
+    const bool is_flat = out.noise_variances.empty();
+    weighted_.resize(is_flat ? 0 : count);
+    std::transform(as_floats(errors_.data()), as_floats(errors_.data() + weighted_.size()),
+                   out.noise_variances.begin(), as_floats(weighted_.data()), std::divides<>());
+    const float sum =
+        is_flat ? energy_of(errors_.data(), count) / static_cast<float>(out.noise_variance)
+                : correlation(errors_.data(), weighted_.data(), count).real();
+    const float ratio = std::max(sum / static_cast<float>(count), 1e-3F);
     for (float& snr : out.channel.snr.snrs)
         snr = std::min<float>(snr / ratio, 1 / kLeastNoise);
 }

@@ -22,8 +22,12 @@ public:
     void assess(const Samples& sent, Demodulated& out) override;
 
 private:
-    double take_grid(const FrameSamples& frame, const Carrier& carrier, double clock_offset);
-    void transform_rows();
+    bool estimate_directly(const FrameSamples& frame, const FrontEnd& front_end, double frequency);
+    void estimate_filtered(const FrameSamples& frame, const FrontEnd& front_end, double frequency,
+                           double clock_offset);
+    template <typename Fill>
+    double transform_rows(double sps, const Fill& fill);
+    bool is_notable(double interference) const;
     void write(Demodulated& out);
     void describe(ChannelEstimate& channel) const;
 
@@ -39,12 +43,15 @@ private:
     int rounds_ = 0;
     Samples corrected_;
     Samples filtered_;
-    FftBuffer in_;
-    FftBuffer out_;
+    Samples in_;
+    Samples out_;
     Samples grid_;
     std::vector<float> powers_;
     std::vector<float> lost_;
+    Samples errors_;
+    Samples weighted_;
     Samples equaliser_;
+    Samples equalised_;
     std::vector<float> variances_; // of each subcarrier, behind the equaliser
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/ofdm/ofdm_finder.h"
 
-#include "air/common/correlation.h"
+#include "air/common/sample_loops.h"
 
 #include <numeric>
 
@@ -39,31 +39,28 @@ constexpr float kWeakestPath = 1e-3F;
  * it. */
 int densest_window(const std::vector<float>& profile) {
     const auto size = static_cast<int>(profile.size());
-    int best = 0;
-    float most = -1;
-    for (int start = 0; start < size; ++start) {
-        float sum = 0;
-        for (int i = 0; i < kLongestSpread; ++i) {
-            const float off_centre = 2 * static_cast<float>(i) / kLongestSpread - 1;
-            sum += profile[(start + i) % size] * (1 - 0.01F * off_centre * off_centre);
+    std::array<float, kPreamblePeriod + kLongestSpread> sums{}; // by the window's last place
+    for (int delay = 0; delay < size; ++delay)
+        for (int i = 0; profile[delay] > 0 && i < kLongestSpread; ++i) {
+            const float off_centre =
+                2 * static_cast<float>(kLongestSpread - 1 - i) / kLongestSpread - 1;
+            sums[delay + i] += profile[delay] * (1 - 0.01F * off_centre * off_centre);
         }
-        if (sum > most) {
-            most = sum;
-            best = start;
-        }
-    }
-    return best;
+    for (int i = 0; i < kLongestSpread - 1; ++i)
+        sums[size + i] += sums[i];
+    const float* first = &sums[kLongestSpread - 1];
+    return static_cast<int>(std::max_element(first, first + size) - first);
 }
 
 /*! The powers of \p taps, and 0 for those that are noise. */
-void keep_paths(const FftBuffer& taps, std::vector<float>& profile) {
+void keep_paths(const Samples& taps, std::vector<float>& profile) {
     profile.resize(taps.size());
     std::transform(taps.begin(), taps.end(), profile.begin(), power_of<float>);
     const float strongest = *std::max_element(profile.begin(), profile.end());
     const float least = std::min(
         std::max(kPathOverNoise * median_of(profile), kWeakestPath * strongest), strongest);
-    for (size_t i = 0; i < taps.size(); ++i)
-        profile[i] = power_of(taps[i]) >= least ? power_of(taps[i]) : 0;
+    for (float& power : profile)
+        power = power >= least ? power : 0;
 }
 
 } // namespace
@@ -88,9 +85,7 @@ const std::vector<Acquisition>& OfdmFinder::scan(const Sample* samples, int symb
     for (ptrdiff_t block = 0; block < blocks; ++block) {
         in_.assign(&filtered_[block * kHopSamples], &filtered_[block * kHopSamples] + kBins);
         forward_fft(in_, out_);
-        for (int bin = 0; bin < kBins; ++bin)
-            phases_[block * kBins + bin] =
-                out_[bin] * (1 / std::sqrt(power_of(out_[bin]) + 1e-30F));
+        unit_phasors(out_.data(), 0, kBins, &phases_[block * kBins]);
     }
     sums_.resize(pairs);
     for (ptrdiff_t pair = 0; pair < pairs; ++pair)
@@ -124,9 +119,10 @@ void OfdmFinder::take_periods(int block, int count, double fraction) {
     powers_.resize(kBins);
     std::transform(out_.begin(), out_.end(), powers_.begin(), power_of<float>);
     const float usual = median_of(powers_) + 1e-30F;
+    const float scale = 1 / std::sqrt(usual);
     for (int bin = 0; bin < kBins; ++bin) {
-        const float power = power_of(out_[bin]) / usual;
-        bins_[bin] = out_[bin] * (std::min(1.F, kInterfered / power) / std::sqrt(usual));
+        const float limit = kInterfered * usual;
+        bins_[bin] = out_[bin] * (powers_[bin] > limit ? scale * limit / powers_[bin] : scale);
     }
 }
 
@@ -154,13 +150,14 @@ double OfdmFinder::pilot_kurtosis() {
     return kPilots * squares / (sum * sum);
 }
 
-/*! Interpolates the channel between the pilots. Its delay is known only modulo kPilots, and so its
- * sign. */
+/*!
+ * Interpolates the channel between the pilots, from the taps that pilot_kurtosis() has left. Its
+ * delay is known only modulo kPilots, and so its sign.
+ */
 std::optional<Header> OfdmFinder::decode_header(int shift) {
-    pilot_kurtosis();
     keep_paths(out_, powers_);
     const int start = densest_window(powers_) - (kPilots - kLongestSpread) / 2 + shift;
-    in_.assign(kPreamblePeriod, 0);
+    assign_zeros(in_, kPreamblePeriod);
     for (int delay = start + kPreamblePeriod; delay < start + kPreamblePeriod + kPilots; ++delay) {
         const Sample tap = out_[delay % kPilots];
         in_[delay % kPreamblePeriod] = powers_[delay % kPilots] > 0 ? tap : 0;
@@ -178,11 +175,16 @@ std::optional<Header> OfdmFinder::decode_header(int shift) {
 
 /*! Its delay behind the block's start, modulo the period. */
 double OfdmFinder::first_path(const Header& header) {
+    static const auto kWindow = [] {
+        std::array<float, kPreamblePeriod> window{};
+        for (int m = 0; m < kPreamblePeriod; ++m)
+            window[m] = static_cast<float>(std::sin(M_PI * (m + 0.5) / kPreamblePeriod));
+        return window;
+    }();
     in_.resize(kPreamblePeriod);
     write_preamble(header, in_.data());
     for (int m = 0; m < kPreamblePeriod; ++m) // the window keeps a path's side lobes from counting
-        in_[m] = times(cells_[m], std::conj(in_[m])) *
-                 static_cast<float>(std::sin(M_PI * (m + 0.5) / kPreamblePeriod));
+        in_[m] = times(cells_[m], std::conj(in_[m])) * kWindow[m];
     inverse_fft(in_, out_);
     keep_paths(out_, powers_);
     int delay = densest_window(powers_);
@@ -203,10 +205,7 @@ bool OfdmFinder::fills_both_periods(int block, double fraction, Tuning tuning) {
     return more < kNoiseKurtosis || less > kLeastBalance * more;
 }
 
-/*! \param roughly where the block starts in the frame, to within half a period */
-void OfdmFinder::acquire(int block, double roughly, int symbols) {
-    const double fraction = cycles_of(sums_[block]);
-    take_periods(block, 2, fraction);
+OfdmFinder::Tuning OfdmFinder::best_tuning() {
     Tuning best{};
     double most = 0;
     for (const bool inverted : {false, true})
@@ -217,14 +216,36 @@ void OfdmFinder::acquire(int block, double roughly, int symbols) {
                 best = {shift, inverted};
             }
         }
-    if (!(most > kLeastKurtosis))
+    return best;
+}
+
+std::optional<Header> OfdmFinder::header_at(Tuning tuning) {
+    take_cells(tuning);
+    if (!(pilot_kurtosis() > kLeastKurtosis))
+        return std::nullopt;
+    if (const auto header = decode_header(0))
+        return header;
+    pilot_kurtosis();
+    return decode_header(kPilots / 2); // of two paths that far apart, either may be the first
+}
+
+/*! \param roughly where the block starts in the frame, to within half a period */
+void OfdmFinder::acquire(int block, double roughly, int symbols) {
+    const double fraction = cycles_of(sums_[block]);
+    if (!std::isfinite(fraction))
         return;
-    take_cells(best);
-    std::optional<Header> header = decode_header(0);
-    if (!header) // of two paths half of kPilots apart, either may be the first
-        header = decode_header(kPilots / 2);
+    take_periods(block, 2, fraction);
+    // The search over all tunings costs more than the rest, so the last one is tried first.
+    Tuning best{
+        std::clamp(static_cast<int>(std::lround(last_bins_ - fraction)), -kMostShift, kMostShift),
+        was_inverted_};
+    std::optional<Header> header = header_at(best);
+    if (!header)
+        header = header_at(best = best_tuning());
     if (!header)
         return;
+    last_bins_ = best.shift + fraction;
+    was_inverted_ = best.inverted;
     const double late =
         roughly + std::remainder(kPreambleGuard - first_path(*header) - roughly, kPreamblePeriod);
     if (!fills_both_periods(block, fraction, best))

@@ -33,6 +33,8 @@ private:
     };
 
     void acquire(int block, double roughly, int symbols);
+    Tuning best_tuning();
+    std::optional<Header> header_at(Tuning tuning);
     void take_periods(int block, int count, double fraction);
     bool fills_both_periods(int block, double fraction, Tuning tuning);
     void take_cells(Tuning tuning);
@@ -42,6 +44,8 @@ private:
 
     Pulse pulse_;
     double centre_;
+    double last_bins_ = 0; // the carrier of the last header
+    bool was_inverted_ = false;
     Oscillator oscillator_;
     PolyphaseFilter low_pass_;
     Samples shifted_;
@@ -51,8 +55,8 @@ private:
     Samples bins_;
     Samples cells_;
     std::vector<float> powers_;
-    FftBuffer in_;
-    FftBuffer out_;
+    Samples in_;
+    Samples out_;
     std::vector<Acquisition> found_;
 };
 

@@ -20,6 +20,9 @@ constexpr int kTaper = 16;
  */
 constexpr int kEarly = 8;
 
+/*! Between transmitter and receiver. */
+constexpr double kMostClockOffset = 600e-6;
+
 // The preamble repeats itself, and has the header on every second of its subcarriers.
 constexpr int kPreamblePeriod = 256;
 constexpr int kPreambleStride = kSubcarriers / kPreamblePeriod;

@@ -40,7 +40,7 @@ void OfdmShaper::add_symbol(const Sample* cells, const OfdmLayout::Row& row, int
     const ptrdiff_t size = ptrdiff_t{row.size} * base_sps_;
     const ptrdiff_t stride = kSubcarriers / row.size;
     const float gain = level / std::sqrt(static_cast<float>(row.cells));
-    spectrum_.assign(size, 0);
+    assign_zeros(spectrum_, size);
     for (ptrdiff_t bin = 0; bin < row.size / 2; ++bin) {
         spectrum_[bin] = gain * cells[kCentre + bin * stride];
         spectrum_[size - 1 - bin] = gain * cells[kCentre - (bin + 1) * stride];

@@ -44,8 +44,8 @@ private:
     int64_t finished_ = 0;
     int64_t made_ = 0; // outputs
     Samples grid_;
-    FftBuffer spectrum_;
-    FftBuffer period_;
+    Samples spectrum_;
+    Samples period_;
 };
 
 } // namespace gr::ssbmd

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/ofdm/path_estimator.h"
 
+#include "air/common/oscillator.h"
+
 namespace gr::ssbmd {
 namespace {
 
@@ -17,19 +19,22 @@ constexpr double kLeastNorm = 2e-4;
 /*! Keeps the Gram matrix positive definite despite the rounding of its FFT. */
 constexpr double kRidge = 2e-5;
 
-int wrapped(ptrdiff_t index) { return static_cast<int>((index + kSize) % kSize); }
-
 std::complex<double> product(std::complex<double> a, std::complex<double> b) {
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 
 } // namespace
 
+/*! Values on every \p stride th subcarrier alone need a shorter transform, which repeats. */
 template <typename T>
-void PathEstimator::to_delays(const std::vector<T>& by_subcarrier) {
-    in_.assign(kSize, 0);
-    std::copy(by_subcarrier.begin() + kCentre, by_subcarrier.end(), in_.begin());
-    std::copy_n(by_subcarrier.begin(), kCentre, in_.end() - kCentre);
+void PathEstimator::to_delays(const T& by_subcarrier, int stride) {
+    const ptrdiff_t half = kCentre / stride;
+    assign_zeros(in_, kSize / stride);
+    Sample* below = &in_[in_.size() - half];
+    for (ptrdiff_t i = 0; i < half; ++i) {
+        in_[i] = by_subcarrier[kCentre + i * stride];
+        below[i] = by_subcarrier[i * stride];
+    }
     inverse_fft(in_, out_);
 }
 
@@ -70,29 +75,29 @@ int PathEstimator::choose_paths() {
 }
 
 int PathEstimator::estimate(const Samples& correlations, const std::vector<float>& weights,
-                            Samples& response) {
-    to_delays(weights);
+                            int stride, Samples& response) {
+    const auto at_delay = [this](ptrdiff_t delay) { return out_[delay & (out_.size() - 1)]; };
+    to_delays(weights, stride);
     gram_.resize(2 * kDelays);
     for (ptrdiff_t i = 0; i < 2 * kDelays; ++i)
-        gram_[i] = out_[wrapped(i - kDelays)];
+        gram_[i] = at_delay(i - kDelays);
     gram_[kDelays] *= 1 + kRidge;
-    to_delays(correlations);
+    to_delays(correlations, stride);
     unexplained_.resize(kDelays);
     for (ptrdiff_t i = 0; i < kDelays; ++i)
-        unexplained_[i] = out_[wrapped(kFirstDelay + i)];
+        unexplained_[i] = at_delay(kFirstDelay + i);
     const int paths = choose_paths();
 
-    in_.assign(kSize, 0);
+    response.assign(kSubcarriers, 0);
     for (ptrdiff_t path = paths - 1; path >= 0; --path) { // from the orthonormal basis to the paths
         const Complex* column = &projections_[path * kDelays];
         for (ptrdiff_t later = path + 1; later < paths; ++later)
             gains_[path] -= product(std::conj(column[chosen_[later]]), gains_[later]);
         gains_[path] /= column[chosen_[path]].real();
-        in_[wrapped(kFirstDelay + chosen_[path])] = Sample(gains_[path]);
+        const double delay = static_cast<double>(kFirstDelay + chosen_[path]) / kSize;
+        Oscillator(-delay, delay * kCentre)
+            .add(Sample(gains_[path]), response.data(), kSubcarriers);
     }
-    forward_fft(in_, out_);
-    response.assign(out_.end() - kCentre, out_.end());
-    response.insert(response.end(), out_.begin(), out_.begin() + kCentre);
     return paths;
 }
 

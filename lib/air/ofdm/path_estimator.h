@@ -17,19 +17,21 @@ public:
      * For each subcarrier, over its cells y = H x + n:
      * \param correlations the sum of y conj(x) / var(n)
      * \param weights the sum of |x|^2 / var(n)
+     * \param stride between the subcarriers that have cells
      * \return the number of paths
      */
-    int estimate(const Samples& correlations, const std::vector<float>& weights, Samples& response);
+    int estimate(const Samples& correlations, const std::vector<float>& weights, int stride,
+                 Samples& response);
 
 private:
     using Complex = std::complex<double>;
 
     template <typename T>
-    void to_delays(const std::vector<T>& by_subcarrier);
+    void to_delays(const T& by_subcarrier, int stride);
     int choose_paths();
 
-    FftBuffer in_;
-    FftBuffer out_;
+    Samples in_;
+    Samples out_;
     std::vector<Complex> gram_; // between two delays, by their difference
     std::vector<Complex> unexplained_;
     std::vector<double> norms_;        // of what the chosen paths leave of each delay's column

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/peaks/reduction.h"
 
-#include "air/common/correlation.h"
 #include "air/common/fft.h"
+#include "air/common/sample_loops.h"
 #include "air/peaks/peak_canceller.h"
 #include "link/frame_encoder.h"
 #include "support/decibel.h"
@@ -77,8 +77,8 @@ Outcome try_out(const Samples& signal, const Reduction& reduction) {
 /*! \param band the share of the sample rate that the signal may fill */
 bool is_clean(const Outcome& outcome, double band) {
     constexpr int kSize = 2 * kPeakBlock;
-    FftBuffer windowed(kSize);
-    FftBuffer spectrum(kSize);
+    Samples windowed(kSize);
+    Samples spectrum(kSize);
     std::vector<float> window(kSize);
     for (int i = 0; i < kSize; ++i)
         window[i] = static_cast<float>(std::pow(std::sin(M_PI * i / kSize), 2));

@@ -5,7 +5,54 @@
 
 #include <algorithm>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "air/single_carrier/blind_phase.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::ssbmd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+/*! The sum of slope(Q) I - slope(I) Q. */
+float sum_scores(const Sample* symbols, int count, const std::vector<float>& slopes,
+                 float cells_per_unit) {
+    const auto cells = static_cast<float>(slopes.size());
+    float score = 0;
+    int i = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const hn::CappedTag<float, 8> d;
+    const hn::RebindToSigned<decltype(d)> words;
+    constexpr int kSamples = hn::MaxLanes(d) / 2;
+    auto sums = hn::Zero(d);
+    for (; i + kSamples <= count; i += kSamples) {
+        const auto y = hn::LoadU(d, as_floats(symbols + i));
+        const auto place = hn::MulAdd(y, hn::Set(d, cells_per_unit), hn::Set(d, cells / 2));
+        const auto inside = hn::IfThenElseZero(hn::Gt(place, hn::Zero(d)), place); // also for NaN
+        const auto cell = hn::ConvertTo(words, hn::Min(inside, hn::Set(d, cells - 1)));
+        sums = hn::MulAdd(hn::GatherIndex(d, slopes.data(), cell), hn::Reverse2(d, y), sums);
+    }
+    score = hn::GetLane(hn::SumOfLanes(d, hn::OddEven(sums, hn::Neg(sums))));
+#endif
+    const auto slope = [&](float y) {
+        return slopes[static_cast<int>(
+            std::min(cells - 1, std::max(0.F, y * cells_per_unit + cells / 2)))];
+    };
+    for (; i < count; ++i)
+        score += slope(symbols[i].imag()) * symbols[i].real() -
+                 slope(symbols[i].real()) * symbols[i].imag();
+    return score;
+}
+
+} // namespace gr::ssbmd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace gr::ssbmd {
+
+HWY_EXPORT(sum_scores);
 
 void BlindPhase::set_noise_variance(double noise_variance) {
     // Assuming less noise than a quarter of the way to a border would only trust outliers.
@@ -45,16 +92,10 @@ BlindPhase::Table BlindPhase::tabulate(double variance) const {
 }
 
 BlindPhase::Measurement BlindPhase::measure(const Sample* symbols, int count) const {
-    const auto cells = static_cast<float>(table_->slopes.size());
-    const auto slope = [&](float y) {
-        return table_->slopes[static_cast<int>(
-            std::min(cells - 1, std::max(0.F, y * table_->cells_per_unit + cells / 2)))];
-    };
-    float score = 0;
-    for (int i = 0; i < count; ++i)
-        score += slope(symbols[i].imag()) * symbols[i].real() -
-                 slope(symbols[i].real()) * symbols[i].imag();
-    return {score, count * table_->information};
+    return {
+        HWY_DYNAMIC_DISPATCH(sum_scores)(symbols, count, table_->slopes, table_->cells_per_unit),
+        count * table_->information};
 }
 
 } // namespace gr::ssbmd
+#endif

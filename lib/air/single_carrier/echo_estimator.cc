@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/echo_estimator.h"
 
-#include "air/common/correlation.h"
 #include "air/common/link_quality.h"
+#include "air/common/sample_loops.h"
 
 namespace gr::ssbmd {
 namespace {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/equaliser.h"
 
-#include "air/common/correlation.h"
 #include "air/common/link_quality.h"
 #include "air/common/noise_spectrum.h"
+#include "air/common/sample_loops.h"
 #include "support/decibel.h"
 
 #include <numeric>
@@ -110,8 +110,7 @@ void Equaliser::tame_bursts() {
     std::vector<float> energies(blocks);
     for (ptrdiff_t block = 0; block < blocks; ++block)
         energies[block] = energy_of(&received_[block * 2 * kBlock], 2 * kBlock);
-    std::vector<float> sorted = energies;
-    const float usual = median_of(sorted);
+    const float usual = median_of(energies);
     tamed_.assign(blocks + 1, false);
     for (ptrdiff_t block = 0; block < blocks; ++block) {
         if (energies[block] <= kBurstPower * usual)

@@ -59,19 +59,19 @@ private:
     double reference_variance_ = 1; // v
     int size_ = 0;                  // bins in a symbol rate
     int symbols_ = 0;
-    FftBuffer neighbours_; // the symbols outside the frame, as the first call estimated them
+    Samples neighbours_; // the symbols outside the frame, as the first call estimated them
     Samples unit_gains_;
     Samples phases_;
     std::vector<bool> tamed_; // by block
     // By time, then by frequency. Received ones span two symbol rates.
-    FftBuffer received_;
-    FftBuffer sent_;
-    FftBuffer received_bins_;
-    FftBuffer sent_bins_;
-    FftBuffer response_;
-    FftBuffer rest_; // H* (U - H S), summed over the two bins that fold together
-    FftBuffer work_;
-    FftBuffer result_;
+    Samples received_;
+    Samples sent_;
+    Samples received_bins_;
+    Samples sent_bins_;
+    Samples response_;
+    Samples rest_; // H* (U - H S), summed over the two bins that fold together
+    Samples work_;
+    Samples result_;
     std::vector<float> pulse_bins_;
     std::vector<float> channel_powers_; // |H|^2, likewise
     std::vector<float> periodogram_;

@@ -65,10 +65,9 @@ struct FrameLayout {
  * The part of a frame that shows the front end's faults. The preamble is left out: a quarter of the
  * symbol rate off centre, it looks like an IQ image.
  */
-inline Stretch behind_opening(const Samples& samples, double start, const Pulse& pulse,
+inline Stretch behind_opening(const Sample* samples, int size, double start, const Pulse& pulse,
                               const FrameLayout& layout) {
-    return {samples.data(), static_cast<int>(samples.size()),
-            static_cast<int>(start) + pulse.samples(kOpeningSymbols),
+    return {samples, size, static_cast<int>(start) + pulse.samples(kOpeningSymbols),
             pulse.samples(layout.symbols() - kOpeningSymbols)};
 }
 

@@ -42,7 +42,8 @@ FramePreparer::FramePreparer(const Pulse& pulse)
 
 bool FramePreparer::prepare(const FrameSamples& in, const FrameLayout& layout, PreparedFrame& out) {
     const Acquisition& acquisition = in.acquisition;
-    cleaned_ = in.samples;
+    cleaned_.assign(in.samples, in.samples + in.size);
+    cleaned_.resize(in.size + in.silence);
     declip(cleaned_, clipped_);
     // The margin ends in zeros, which have no tone.
     const auto last =
@@ -53,7 +54,8 @@ bool FramePreparer::prepare(const FrameSamples& in, const FrameLayout& layout, P
     moments.add(cleaned_.data(), live);
     const double removed = tone_remover_.remove(cleaned_.data(), live);
     const double power =
-        correct_front_end(behind_opening(cleaned_, acquisition.start, pulse_, layout),
+        correct_front_end(behind_opening(cleaned_.data(), static_cast<int>(cleaned_.size()),
+                                         acquisition.start, pulse_, layout),
                           acquisition.start, pulse_.sps, acquisition.carrier, corrected_);
     out.power = moments.power();
     out.tone_power = std::max(removed - power_of(moments.mean()), 0.0) / power;

@@ -18,7 +18,7 @@ constexpr double kPriceOfWalking = 2;
 // series.
 constexpr double kLeastProcessNoise = 3e-9;
 constexpr double kProcessNoiseRatio = 4;
-constexpr int kProcessNoiseTrials = 10;
+constexpr size_t kProcessNoiseTrials = 10;
 /*! The trials end once the log-likelihood has fallen this far below its best. */
 constexpr double kPastThePeak = kPriceOfWalking + 2;
 
@@ -40,10 +40,10 @@ const Samples& GainTracker::track(const Sample* symbols, const KnownSymbols& kno
         tone_search_.strongest(stripped_, known.positions, 0, kFrequencyUncertainty).frequency;
 
     gains_.resize(count);
+    phasors(frequency_, known.positions.data(), static_cast<int>(count), gains_.data());
     double squared_differences = 1e-12;
     power_ = 1e-12;
     for (size_t i = 0; i < count; ++i) {
-        gains_[i] = phasor(frequency_ * known.positions[i]);
         stripped_[i] = times(stripped_[i], std::conj(gains_[i]));
         squared_differences +=
             i > 0 && i < kOpeningSymbols ? power_of(stripped_[i] - stripped_[i - 1]) : 0;
@@ -99,47 +99,34 @@ void GainTracker::scale_gains(const Factor& factor_of) {
     }
 }
 
-/*! A Kalman filter for a walk of this variance a symbol. \return the log-likelihood */
-double GainTracker::filter(double process_noise, int dimensions) {
-    points_[0].estimate = points_[0].measured;
-    points_[0].variance = points_[0].noise;
-    double misfit = 0;
-    double log_spread = 0;
-    double spread = 1; // a product, to save logarithms
+/*! The Kalman filter for a walk of this variance a symbol. */
+void GainTracker::filter(double process_noise) {
+    Value estimate = points_[0].estimate = points_[0].measured;
+    double variance = points_[0].variance = points_[0].noise;
     for (size_t i = 1; i < points_.size(); ++i) {
-        const Point& last = points_[i - 1];
         Point& point = points_[i];
-        const double predicted = last.variance + process_noise * (point.time - last.time);
-        const double precision = 1 / (predicted + point.noise);
-        const Value innovation = point.measured - last.estimate;
-        point.estimate = last.estimate + predicted * precision * innovation;
-        point.variance = predicted * precision * point.noise;
-        misfit += power_of(innovation) * precision;
-        spread *= point.noise * precision;
-        if (spread < 1e-200 || i + 1 == points_.size()) {
-            log_spread -= std::log(spread);
-            spread = 1;
-        }
+        const double predicted = variance + process_noise * (point.time - points_[i - 1].time);
+        const double gain = predicted / (predicted + point.noise);
+        point.estimate = estimate += gain * (point.measured - estimate);
+        point.variance = variance = gain * point.noise;
     }
-    return -(misfit + dimensions * log_spread) / 2;
 }
 
 void GainTracker::smooth(int dimensions) {
+    WalkTrials trials = {0, kLeastProcessNoise * power_};
+    for (size_t k = 2; k < trials.size(); ++k)
+        trials[k] = kProcessNoiseRatio * trials[k - 1];
+    const WalkTrials likelihoods = walk_likelihoods(points_, trials, dimensions);
     double process_noise = 0;
-    double best = filter(0, dimensions) + kPriceOfWalking;
-    double trial = kLeastProcessNoise * power_;
-    for (int i = 0; i < kProcessNoiseTrials; ++i, trial *= kProcessNoiseRatio) {
-        const double likelihood = filter(trial, dimensions);
-        if (likelihood < best - kPastThePeak)
-            break;
-        if (likelihood > best) {
-            best = likelihood;
-            process_noise = trial;
+    double best = likelihoods[0] + kPriceOfWalking;
+    for (size_t k = 1; k <= kProcessNoiseTrials && !(likelihoods[k] < best - kPastThePeak); ++k)
+        if (likelihoods[k] > best) {
+            best = likelihoods[k];
+            process_noise = trials[k];
         }
-    }
     // Of two dimensions only the phase walks, so the fit found half of it.
     process_noise *= dimensions;
-    filter(process_noise, dimensions);
+    filter(process_noise);
     for (size_t i = points_.size() - 1; i-- > 0;) {
         Point& point = points_[i];
         const Point& next = points_[i + 1];

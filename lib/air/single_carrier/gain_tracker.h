@@ -3,6 +3,7 @@
 
 #include "air/common/tone_search.h"
 #include "air/single_carrier/blind_phase.h"
+#include "air/single_carrier/walk_likelihoods.h"
 
 namespace gr::ssbmd {
 
@@ -31,17 +32,9 @@ public:
 
 private:
     using Value = std::complex<double>;
-    struct Point {
-        int time;
-        double noise; // of the measurement, per real dimension
-        Value measured;
-        Value estimate;
-        double variance; // of the forward estimate
-        Value phase;     // that the gains hold
-        Value sample;    // the known symbols' own measurement
-    };
+    using Point = WalkPoint;
 
-    double filter(double process_noise, int dimensions);
+    void filter(double process_noise);
     void smooth(int dimensions);
     template <typename Factor>
     void scale_gains(const Factor& factor_of);

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/preamble_detector.h"
 
-#include <volk/volk.h>
-
 #include <utility>
 
 namespace gr::ssbmd {
@@ -12,9 +10,8 @@ constexpr int kFilterReach = 4;
 /*! Two a symbol, and a neighbour on each side. */
 constexpr int positions_in(int symbols) { return 2 * symbols + 2; }
 constexpr int turns_in(int symbols) { return positions_in(symbols) + 2 * (kOpeningSymbols - 2); }
-constexpr int kPositions = positions_in(PreambleDetector::kScanSymbols);
-constexpr int kTurns = turns_in(PreambleDetector::kScanSymbols);
-constexpr int kPhases = kTurns + 2;
+static_assert(positions_in(PreambleDetector::kScanSymbols) <= TurnCorrelator::kMostPositions);
+constexpr int kPhases = turns_in(PreambleDetector::kScanSymbols) + 2;
 /*! Data turns at random from symbol to symbol. A mean turn this large shows a tone at -6 dB. */
 constexpr float kToneTurn = 0.17F;
 
@@ -27,9 +24,7 @@ constexpr double kFrequencyUncertainty = 0.07;
 constexpr int kDcSymbols = 64;
 
 Sample mean_of(const Sample* samples, int count) {
-    Sample sum;
-    volk_32fc_accumulator_s32fc(&sum, samples, count);
-    return sum / static_cast<float>(count);
+    return moment_sums(samples, count).values / static_cast<float>(count);
 }
 
 } // namespace
@@ -37,13 +32,7 @@ Sample mean_of(const Sample* samples, int count) {
 PreambleDetector::PreambleDetector(const Pulse& pulse, double centre)
     : pulse_(pulse), centre_(centre), oscillator_(-centre / pulse.sps),
       filter_(pulse, kFilterReach, pulse.sps, pulse.has_whole_sps() ? 1 : pulse.phase_bits(5)),
-      phases_(kPhases), turns_(kTurns), correlation_(kPositions), powers_(kPositions) {
-    // From one symbol to the next the preamble turns by plus or minus 90 degrees.
-    for (int i = 0; i < 2 * kHalfPreamble; ++i)
-        if ((i + 1) % kHalfPreamble != 0)
-            pattern_.push_back({2 * preamble_position(i),
-                                times(preamble()[i + 1], std::conj(preamble()[i])).imag()});
-}
+      filtered_(kPhases), phases_(kPhases) {}
 
 void PreambleDetector::set_centre(double centre) {
     if (std::exchange(centre_, centre) != centre)
@@ -55,14 +44,15 @@ const std::vector<PreambleDetector::Candidate>& PreambleDetector::scan(const Sam
     const int positions = positions_in(symbols);
     const int turns = turns_in(symbols);
     take_phases(centre_ == 0 ? samples : shift_to_centre(samples, symbols), turns + 2);
-    volk_32fc_x2_multiply_conjugate_32fc(turns_.data(), &phases_[2], phases_.data(), turns);
-    heard_a_tone_ = power_of(mean_of(turns_.data(), turns)) > kToneTurn * kToneTurn;
-    weighted_sum(turns_.data(), pattern_, positions, correlation_.data());
-    volk_32fc_magnitude_squared_32f(powers_.data(), correlation_.data(), positions);
+    const Sample turn = correlation(&phases_[2], phases_.data(), turns) / static_cast<float>(turns);
+    heard_a_tone_ = power_of(turn) > kToneTurn * kToneTurn;
     candidates_.clear();
-    const float threshold = kDifferentialThreshold * static_cast<float>(pattern_.size());
+    constexpr float kLeastPower = kDifferentialThreshold * TurnCorrelator::kTurns;
+    if (correlator_.correlate(phases_.data(), positions) <= kLeastPower)
+        return candidates_;
+    const auto power = [this](int position) { return power_of(correlator_.at(position)); };
     for (int i = 1; i < positions - 1; ++i)
-        if (powers_[i] > threshold && powers_[i] >= powers_[i - 1] && powers_[i] > powers_[i + 1])
+        if (power(i) > kLeastPower && power(i) >= power(i - 1) && power(i) > power(i + 1))
             verify(i);
     return candidates_;
 }
@@ -83,20 +73,11 @@ const Sample* PreambleDetector::shift_to_centre(const Sample* samples, int symbo
 }
 
 void PreambleDetector::take_phases(const Sample* samples, int size) {
-    filter_.apply(samples, -0.5 * pulse_.sps, 0.5 * pulse_.sps, size, phases_.data());
+    filter_.apply(samples, -0.5 * pulse_.sps, 0.5 * pulse_.sps, size, filtered_.data());
     constexpr int kChunk = 2 * kDcSymbols;
     for (int start = 0; start < size; start += kChunk) {
         const int count = std::min(kChunk, size - start);
-        Sample* chunk = &phases_[start];
-        const Sample dc = mean_of(chunk, count);
-        float* values = as_floats(chunk); // as plain floats, the loop vectorises
-        for (int i = 0; i < 2 * count; i += 2) {
-            const float real = values[i] - dc.real();
-            const float imaginary = values[i + 1] - dc.imag();
-            const float scale = 1 / std::sqrt(real * real + imaginary * imaginary + 1e-36F);
-            values[i] = real * scale;
-            values[i + 1] = imaginary * scale;
-        }
+        unit_phasors(&filtered_[start], mean_of(&filtered_[start], count), count, &phases_[start]);
     }
 }
 
@@ -104,7 +85,7 @@ void PreambleDetector::verify(int position) {
     strip_preamble(&phases_[position], 2, stripped_);
     const auto tone =
         tone_search_.strongest(stripped_, preamble_positions(),
-                               cycles_of(correlation_[position]) - 0.25, kFrequencyUncertainty);
+                               cycles_of(correlator_.at(position)) - 0.25, kFrequencyUncertainty);
     if (power_of(tone.sum) < kCoherentThreshold * static_cast<float>(stripped_.size()))
         return;
     // Conjugated, pi/2-BPSK is itself shifted by half the symbol rate.

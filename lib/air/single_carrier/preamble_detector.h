@@ -5,7 +5,7 @@
 #include "air/common/oscillator.h"
 #include "air/common/pulse.h"
 #include "air/common/tone_search.h"
-#include "air/single_carrier/frame_layout.h"
+#include "air/single_carrier/turn_correlator.h"
 
 namespace gr::ssbmd {
 
@@ -48,12 +48,10 @@ private:
     bool heard_a_tone_ = false;
     Samples shifted_;
     PolyphaseFilter filter_;
-    std::vector<Tap> pattern_;
+    Samples filtered_;
     Samples phases_;
-    Samples turns_;
-    Samples correlation_;
+    TurnCorrelator correlator_;
     Samples stripped_;
-    std::vector<float> powers_;
     ToneSearch tone_search_;
     std::vector<Candidate> candidates_;
 };

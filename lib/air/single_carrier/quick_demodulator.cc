@@ -15,10 +15,8 @@ void extract_data(const Sample* symbols, const Samples& gains, const FrameLayout
         const int length = layout.run_length(run);
         const Sample slope =
             (inverse(gains[kOpeningSymbols + run]) - before) / static_cast<float>(length + 1);
-        const Sample* in = symbols + FrameLayout::run_position(run);
-        Sample* out = &data[size_t{kDataPerPilot} * run];
-        for (int i = 0; i < length; ++i)
-            out[i] = times(in[i], before + slope * static_cast<float>(i + 1));
+        multiply_by_line(symbols + FrameLayout::run_position(run), before + slope, slope, length,
+                         &data[size_t{kDataPerPilot} * run]);
     }
 }
 
@@ -32,9 +30,10 @@ void QuickDemodulator::demodulate(const FrameSamples& frame, const Mode& mode, D
     const Acquisition& acquisition = frame.acquisition;
     const Carrier& carrier = acquisition.carrier;
     ChannelEstimate& channel = out.channel;
-    channel.power =
-        correct_front_end(behind_opening(frame.samples, acquisition.start, pulse_, layout),
-                          acquisition.start, pulse_.sps, carrier, corrected_);
+    channel.power = correct_front_end(
+        behind_opening(frame.samples, frame.size, acquisition.start, pulse_, layout),
+        acquisition.start, pulse_.sps, carrier, corrected_);
+    corrected_.resize(frame.size + frame.silence);
     const auto clock = timing_.estimate(corrected_.data(), acquisition.start, layout.symbols());
     filtered_.resize(ShortEqualiser::kBefore + layout.symbols() + ShortEqualiser::kAfter);
     matched_filter_.apply(corrected_.data(), clock.start - ShortEqualiser::kBefore * clock.period,

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/short_equaliser.h"
 
-#include <volk/volk.h>
-
 namespace gr::ssbmd {
 namespace {
 
@@ -16,57 +14,74 @@ constexpr double kSignificance = 4;
 int ShortEqualiser::fit(const Sample* symbols, const KnownSymbols& known, const Samples& gains,
                         double carrier) {
     carrier_ = carrier;
-    const auto count = static_cast<unsigned>(known.positions.size());
+    const auto count = static_cast<int>(known.positions.size());
     for (Samples& column : columns_)
         column.resize(count);
-    for (size_t i = 0; i < count; ++i) {
+    for (int tap = 0; tap < kTaps; ++tap)
+        gather(symbols + tap - kBefore, known.positions, columns_[tap].data());
+    phasors(-carrier, known.positions.data(), count, columns_[kDc].data());
+    for (int i = 0; i < count; ++i) {
         const Sample* at = symbols + known.positions[i];
-        for (int tap = 0; tap < kTaps; ++tap)
-            columns_[tap][i] = at[tap - kBefore];
-        const Sample dc = columns_[kDc][i] = phasor(-carrier * known.positions[i]);
+        const Sample dc = columns_[kDc][i];
         columns_[kImage][i] = times(std::conj(*at), times(dc, dc));
         columns_[kTerms][i] = times(known.values[i], gains[i]);
     }
 
-    // The normal equations, with the target's row and column. Gauss-Jordan elimination brings in
-    // one term at a time, and leaves the remaining error in the corner.
-    std::array<std::array<std::complex<double>, kTerms + 1>, kTerms + 1> matrix;
-    for (int row = 0; row <= kTerms; ++row)
-        for (int column = row; column <= kTerms; ++column) {
-            Sample sum;
-            volk_32fc_x2_conjugate_dot_prod_32fc(&sum, columns_[column].data(),
-                                                 columns_[row].data(), count);
-            matrix[row][column] = sum;
-            matrix[column][row] = std::conj(sum);
-        }
-    const double least_pivot = 1e-3 * matrix[kBefore][kBefore].real() + 1e-20;
-    std::array<bool, kTerms> kept{};
+    return choose_terms(count);
+}
+
+/*!
+ * Gauss-Jordan elimination on the normal equations brings in one term at a time. It needs only
+ * their diagonal, the target's column and the chosen terms' rows, so the rest is never computed.
+ */
+int ShortEqualiser::choose_terms(int count) {
+    using Row = std::array<std::complex<double>, kTerms + 1>;
+    const auto row_of = [&](int term) {
+        Row row;
+        for (int column = 0; column <= kTerms; ++column)
+            row[column] = correlation(columns_[column].data(), columns_[term].data(), count);
+        return row;
+    };
+    const auto eliminate = [](Row& row, int term, const Row& pivot_row) {
+        const auto factor = row[term];
+        for (int column = 0; column <= kTerms; ++column)
+            row[column] -= factor * pivot_row[column];
+    };
+    Row target = row_of(kTerms); // its last entry is the remaining error
+    std::array<double, kTerms> energies{};
+    for (int term = 0; term < kTerms; ++term)
+        energies[term] = energy_of(columns_[term].data(), count);
+    const double least_pivot = 1e-3 * energies[kBefore] + 1e-20;
+    std::array<Row, kTerms> rows;
+    std::array<int, kTerms> kept{};
     int terms = 0;
-    for (int next = matrix[kBefore][kBefore].real() > least_pivot ? kBefore : -1; next >= 0;) {
-        kept[next] = true;
-        ++terms;
-        const double pivot = matrix[next][next].real();
-        for (auto& entry : matrix[next])
+    for (int next = energies[kBefore] > least_pivot ? kBefore : -1; next >= 0;) {
+        Row& row = rows[terms] = row_of(next);
+        for (int i = 0; i < terms; ++i)
+            eliminate(row, kept[i], rows[i]);
+        const double pivot = energies[next];
+        for (int term = 0; term < kTerms; ++term)
+            energies[term] -= power_of(row[term]) / pivot;
+        energies[next] = 0;
+        for (auto& entry : row)
             entry /= pivot;
-        for (int row = 0; row <= kTerms; ++row)
-            if (const auto factor = matrix[row][next]; row != next)
-                for (int column = 0; column <= kTerms; ++column)
-                    matrix[row][column] -= factor * matrix[next][column];
+        for (int i = 0; i < terms; ++i)
+            eliminate(rows[i], next, row);
+        eliminate(target, next, row);
+        kept[terms++] = next;
 
         double best = (terms == 1 ? kFirstSignificance : kSignificance) *
-                      std::max(matrix[kTerms][kTerms].real(), least_pivot * 1e-2) / (count - terms);
+                      std::max(target[kTerms].real(), least_pivot * 1e-2) / (count - terms);
         next = -1;
-        for (int term = 0; term < kTerms; ++term) {
-            const double energy = matrix[term][term].real();
-            if (!kept[term] && energy > least_pivot &&
-                power_of(matrix[term][kTerms]) > best * energy) {
-                best = power_of(matrix[term][kTerms]) / energy;
+        for (int term = 0; term < kTerms; ++term)
+            if (energies[term] > least_pivot && power_of(target[term]) > best * energies[term]) {
+                best = power_of(target[term]) / energies[term];
                 next = term;
             }
-        }
     }
-    for (int term = 0; term < kTerms; ++term)
-        weights_[term] = kept[term] ? Sample(matrix[term][kTerms]) : Sample();
+    weights_ = {};
+    for (int i = 0; i < terms; ++i)
+        weights_[kept[i]] = Sample(rows[i][kTerms]);
     return terms;
 }
 

@@ -37,6 +37,8 @@ private:
     static constexpr int kImage = kTaps + 1;
     static constexpr int kTerms = kTaps + 2;
 
+    int choose_terms(int count);
+
     double carrier_ = 0;
     std::array<Sample, kTerms> weights_{};
     std::array<Samples, kTerms + 1> columns_; // the last is the target

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/thorough_demodulator.h"
 
-#include "air/common/correlation.h"
+#include "air/common/sample_loops.h"
 #include "support/decibel.h"
 
 #include <numeric>
@@ -152,8 +152,7 @@ void ThoroughDemodulator::guess_noise() {
         const int middle = std::clamp(run, 1, runs - 3);
         curvatures[run] = power_of(pilot(middle - 1) - 2.F * pilot(middle) + pilot(middle + 1)) / 6;
     }
-    std::vector<float> sorted = curvatures;
-    usual_noise_ = static_cast<float>(std::max(median_of(sorted) / M_LN2, 10 * kLeastNoise));
+    usual_noise_ = static_cast<float>(std::max(median_of(curvatures) / M_LN2, 10 * kLeastNoise));
 
     noise_.assign(symbols_.size(), usual_noise_);
     for (int run = 0; run < runs; ++run) {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/timing_estimator.h"
 
-#include "air/common/correlation.h"
+#include "air/common/sample_loops.h"
 #include "air/single_carrier/frame_layout.h"
 
 #include <numeric>
@@ -51,13 +51,18 @@ void TimingEstimator::filter_edges(const Sample* samples, double origin, int sym
     const double first = origin + pulse_.reach() * pulse_.sps;
     lower_edge_.resize(count);
     upper_edge_.resize(count);
-    even_.apply(samples, first, stride_ * pulse_.sps, count, lower_edge_.data());
-    odd_.apply(samples, first, stride_ * pulse_.sps, count, upper_edge_.data());
-    for (int i = 0; i < count; ++i) {
-        const Sample even = lower_edge_[i];
-        const Sample odd = times(upper_edge_[i], {0, 1});
-        lower_edge_[i] = even - odd;
-        upper_edge_[i] = even + odd;
+    even_.apply_with(odd_, samples, first, stride_ * pulse_.sps, count, lower_edge_.data(),
+                     upper_edge_.data());
+    // even - j odd, and even + j odd. As plain floats, the loop vectorises.
+    float* lower = as_floats(lower_edge_.data());
+    float* upper = as_floats(upper_edge_.data());
+    for (int i = 0; i < 2 * count; i += 2) {
+        const float even[] = {lower[i], lower[i + 1]};
+        const float odd[] = {upper[i], upper[i + 1]};
+        lower[i] = even[0] + odd[1];
+        lower[i + 1] = even[1] - odd[0];
+        upper[i] = even[0] - odd[1];
+        upper[i + 1] = even[1] + odd[0];
     }
 }
 
