@@ -11,7 +11,7 @@ namespace gr::ssbmd {
 inline uint32_t crc32(const uint8_t* bytes, size_t count, uint32_t crc = 0) {
     // Entry [i][b] is what byte b contributes with i more bytes behind it.
     static constexpr auto kTables = [] {
-        std::array<std::array<uint32_t, 256>, 4> tables{};
+        std::array<std::array<uint32_t, 256>, 8> tables{};
         for (uint32_t byte = 0; byte < 256; ++byte) {
             uint32_t value = byte;
             for (auto& table : tables) {
@@ -23,10 +23,10 @@ inline uint32_t crc32(const uint8_t* bytes, size_t count, uint32_t crc = 0) {
         return tables;
     }();
     crc = ~crc;
-    for (; count >= 4; count -= 4, bytes += 4) {
+    for (; count >= 8; count -= 8, bytes += 8) {
         uint32_t next = 0;
-        for (int i = 0; i < 4; ++i)
-            next ^= kTables[3 - i][(crc >> 8 * i ^ bytes[i]) & 0xFF];
+        for (int i = 7; i >= 0; --i)
+            next ^= kTables[7 - i][(uint64_t{crc} >> 8 * i ^ bytes[i]) & 0xFF];
         crc = next;
     }
     for (; count > 0; --count)

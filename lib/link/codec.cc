@@ -132,7 +132,7 @@ void Codec::decoded_symbols(float* symbols) {
     if (c.coset)
         c.coset->write_symbols(symbols);
     else
-        c.encoder.encode_information(c.decoder.message(), symbols);
+        c.encoder.map_codeword(c.decoder.codeword(), symbols);
 }
 
 void Codec::set_max_iterations(int max_iterations) {

@@ -32,23 +32,17 @@ public:
         }
         const bool fits = matcher()->match(bits, codeword_.data());
         append_parity(mode_, codeword_.data());
-        map_codeword(symbols);
+        map_codeword(codeword_.data(), symbols);
         return fits;
     }
 
-    /*! From the k bits that the LDPC code protects, any BCH parity included. Not in a coset mode.
-     */
-    void encode_information(const uint8_t* information, float* symbols) {
-        mode_.code().encode(information, codeword_.data());
-        map_codeword(symbols);
-    }
-
-private:
-    void map_codeword(float* symbols) {
-        mode_.interleaver().interleave(codeword_.data(), labels_.data());
+    /*! Not in a coset mode. */
+    void map_codeword(const uint8_t* codeword, float* symbols) {
+        mode_.interleaver().interleave(codeword, labels_.data());
         constellation_.map(labels_.data(), mode_.symbols(), symbols);
     }
 
+private:
     Mode mode_;
     Constellation constellation_;
     std::optional<FrameMatcher> matcher_;

@@ -21,7 +21,7 @@ void Oscillator::mix(Sample* samples, size_t count) {
         return;
     for (size_t start = 0; start < count; start += kChunk) {
         const auto size = static_cast<int>(std::min<size_t>(kChunk, count - start));
-        multiply(samples + start, phasor(phase_), within_.data(), size);
+        multiply(samples + start, phasor(phase_), within_.data(), size, samples + start);
         phase_ += frequency_ * size;
     }
     phase_ -= std::floor(phase_);

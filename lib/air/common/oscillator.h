@@ -19,7 +19,7 @@ public:
     void add(const Sample& size, Sample* samples, size_t count);
 
 private:
-    static constexpr int kChunk = 128;
+    static constexpr int kChunk = 256;
 
     double frequency_;
     double phase_;

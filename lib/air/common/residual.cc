@@ -4,6 +4,8 @@
 #include "air/common/sample_loops.h"
 #include "support/decibel.h"
 
+#include <utility>
+
 namespace gr::ssbmd {
 namespace {
 
@@ -22,6 +24,9 @@ constexpr float kMostGainError = 0.2F;
 constexpr double kVisibleCompression = 0.4;
 
 double loss_db(double share) { return -to_db(1 - std::min(share, 0.99)); }
+
+/*! Rounded down to whole vectors, as an odd end takes as long as a hundred samples. */
+int whole(int count) { return count / 8 * 8; }
 
 double significant(double share, int count) { return share * count > kSignificance ? share : 0; }
 
@@ -50,19 +55,20 @@ Residual analyse_residual(const Sample* received, const Sample* sent, int count,
     Residual residual;
     residual.variance = std::max<double>(error_energy / static_cast<float>(count), kLeastNoise);
     const int blocks = count / kBlock;
-    for (ptrdiff_t block = 0; block < blocks; ++block)
-        residual.unsteady_db -=
-            to_db(energy_of(&errors[block * kBlock], kBlock) / (kBlock * residual.variance) +
-                  1e-3) /
-            blocks;
+    double product = 1; // of a few blocks, to save logarithms
+    for (ptrdiff_t block = 1; block <= blocks; ++block) {
+        product *= energy_of(&errors[(block - 1) * kBlock], kBlock) / (kBlock * residual.variance) + 1e-3;
+        if (block % 16 == 0 || block == blocks)
+            residual.unsteady_db -= to_db(std::exchange(product, 1)) / blocks;
+    }
 
     const int tested = std::min(count, kTestedSymbols);
-    const Sample* x = sent + (count - tested) / 2;
-    const Sample* e = &errors[(count - tested) / 2];
+    const Sample* x = sent + whole((count - tested) / 2);
+    const Sample* e = &errors[whole((count - tested) / 2)];
     const double energy = energy_of(e, tested) + kLeastNoise;
     for (int lag = 1; lag <= kLongestEcho; ++lag)
         for (const Sample sum :
-             {correlation(e + lag, x, tested - lag), correlation(e, x + lag, tested - lag)})
+             {correlation(e + lag, x, whole(tested - lag)), correlation(x + lag, e, whole(tested - lag))})
             residual.echoes += significant(power_of(sum) / (energy * tested), tested);
     for (int lag = 1; lag <= kColourLags; ++lag)
         residual.colour = std::max(

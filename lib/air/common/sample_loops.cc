@@ -175,13 +175,13 @@ void subtract_all(const Sample* HWY_RESTRICT a, const Sample* HWY_RESTRICT b, in
         as_floats(out)[i] = as_floats(a)[i] - as_floats(b)[i];
 }
 
-void multiply_all(Sample* samples, const Sample& first, const Sample* factors, int count) {
+void multiply_all(const Sample* in, const Sample& first, const Sample* factors, int count, Sample* out) {
     const Vec common = each(first);
     int i = 0;
     for (; i < in_vectors(count); i += kSamples)
-        store(product(load(samples + i), product(load(factors + i), common)), samples + i);
+        store(product(load(in + i), product(load(factors + i), common)), out + i);
     for (; i < count; ++i)
-        samples[i] = times(samples[i], times(first, factors[i]));
+        out[i] = times(in[i], times(first, factors[i]));
 }
 
 void add_products(Sample* samples, const Sample& factor, const Sample* terms, int count) {
@@ -291,8 +291,8 @@ void subtract(const Sample* a, const Sample* b, int count, Sample* out) {
     HWY_DYNAMIC_DISPATCH(subtract_all)(a, b, count, out);
 }
 
-void multiply(Sample* samples, const Sample& first, const Sample* factors, int count) {
-    HWY_DYNAMIC_DISPATCH(multiply_all)(samples, first, factors, count);
+void multiply(const Sample* in, const Sample& first, const Sample* factors, int count, Sample* out) {
+    HWY_DYNAMIC_DISPATCH(multiply_all)(in, first, factors, count, out);
 }
 
 void add_multiple(Sample* samples, const Sample& factor, const Sample* terms, int count) {

@@ -39,8 +39,8 @@ void phasors(double frequency, const int* times, int count, Sample* out);
 /*! out[i] = a[i] - b[i] */
 void subtract(const Sample* a, const Sample* b, int count, Sample* out);
 
-/*! samples[i] *= first * factors[i] */
-void multiply(Sample* samples, const Sample& first, const Sample* factors, int count);
+/*! out[i] = in[i] * first * factors[i]. \p out may be \p in. */
+void multiply(const Sample* in, const Sample& first, const Sample* factors, int count, Sample* out);
 
 /*! samples[i] += factor * terms[i] */
 void add_multiple(Sample* samples, const Sample& factor, const Sample* terms, int count);

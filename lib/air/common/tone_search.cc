@@ -16,7 +16,7 @@ ToneSearch::Tone ToneSearch::strongest(const Samples& values, const std::vector<
     steps_.resize(count);
     powers_.resize(2 * side + 1);
     phasors(side * step - centre, times.data(), count, turned_.data());
-    multiply(turned_.data(), 1, values.data(), count);
+    multiply(values.data(), 1, turned_.data(), count, turned_.data());
     phasors(-step, times.data(), count, steps_.data());
     periodogram(turned_.data(), steps_.data(), count, powers_);
     const auto best = std::max_element(powers_.begin() + 1, powers_.end() - 1);

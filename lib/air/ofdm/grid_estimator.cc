@@ -61,7 +61,7 @@ void GridEstimator::start(const OfdmLayout& layout, const Header& header, Sample
     known_ = cells_.size();
     phases_.assign(layout.rows.size(), 0);
     row_factors_.assign(layout.rows.size(), 1);
-    response_.assign(kSubcarriers, 0);
+    assign_zeros(response_, kSubcarriers);
     clock_offset_ = 0;
 
     guess_noise();
@@ -107,7 +107,7 @@ void GridEstimator::guess_noise() {
 }
 
 void GridEstimator::fit_response(size_t cells, int stride) {
-    correlations_.assign(kSubcarriers, 0);
+    assign_zeros(correlations_, kSubcarriers);
     weights_.assign(kSubcarriers, 0);
     for (size_t i = 0; i < cells; ++i) {
         const Cell& cell = cells_[i];

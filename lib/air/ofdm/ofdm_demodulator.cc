@@ -176,10 +176,8 @@ void OfdmDemodulator::write(Demodulated& out) {
     const std::vector<int>& places = layout_->data_places;
     out.symbols.resize(places.size());
     equalised_.resize(grid_.size());
-    for (size_t row = 0; row < grid_.size(); row += kSubcarriers) {
-        std::copy_n(&grid_[row], kSubcarriers, &equalised_[row]);
-        multiply(&equalised_[row], 1, equaliser_.data(), kSubcarriers);
-    }
+    for (size_t row = size_t{OfdmLayout::kPreambleRows} * kSubcarriers; row < grid_.size(); row += kSubcarriers)
+        multiply(&grid_[row], 1, equaliser_.data(), kSubcarriers, &equalised_[row]);
     gather(equalised_.data(), places, out.symbols.data());
     const std::vector<float>& factors = estimator_.row_factors();
     out.noise_variance = sum / kSubcarriers;

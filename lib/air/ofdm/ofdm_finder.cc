@@ -22,6 +22,7 @@ constexpr int kMiddleOfTop = 128;
 constexpr float kNearlyAsGood = 0.5F;
 /*! In bins: 12% of the symbol rate. */
 constexpr int kMostShift = 31;
+constexpr double kMostRefinement = 0.1;
 constexpr int kPilots = kPreamblePeriod / 2;
 /*! Of the pilots' delay profile. Noise has 2, and in 126 tries seldom more than this. */
 constexpr double kLeastKurtosis = 3.3;
@@ -194,14 +195,16 @@ double OfdmFinder::first_path(const Header& header) {
     return delay;
 }
 
-/*! A strong header is also read from a pair that only touches the preamble, at a wrong time. */
+/*! A strong header is also read from a pair that only touches the preamble, at a wrong time. It leaves the two periods in first_cells_ and cells_. */
 bool OfdmFinder::fills_both_periods(int block, double fraction, Tuning tuning) {
     const auto excess_from = [&](int first) {
         take_periods(first, 1, fraction);
         take_cells(tuning);
         return pilot_kurtosis() - kNoiseKurtosis;
     };
-    const auto [less, more] = std::minmax({excess_from(block), excess_from(block + 2)});
+    const double first = excess_from(block);
+    first_cells_ = cells_;
+    const auto [less, more] = std::minmax({first, excess_from(block + 2)});
     return more < kNoiseKurtosis || less > kLeastBalance * more;
 }
 
@@ -251,7 +254,11 @@ void OfdmFinder::acquire(int block, double roughly, int symbols) {
     if (!fills_both_periods(block, fraction, best))
         return;
     const double start = kFirstBlock + kHop * (block - 1) - late;
-    const double frequency = centre_ + (best.shift + fraction) / kPreamblePeriod;
+    // The cells with their sizes, and without the empty bins, halve the error of the phases alone.
+    const double turn = cycles_of(correlation(cells_.data(), first_cells_.data(), kPreamblePeriod));
+    const double rest = std::remainder((best.inverted ? -turn : turn) - fraction, 1);
+    const double bins = best.shift + fraction + (std::abs(rest) < kMostRefinement ? rest : 0);
+    const double frequency = centre_ + bins / kPreamblePeriod;
     if (start >= -kPredictionSlack && start < symbols + kHop)
         found_.push_back({*header,
                           {best.inverted ? -frequency : frequency, best.inverted},

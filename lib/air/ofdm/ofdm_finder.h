@@ -54,6 +54,7 @@ private:
     Samples sums_;
     Samples bins_;
     Samples cells_;
+    Samples first_cells_;
     std::vector<float> powers_;
     Samples in_;
     Samples out_;

@@ -88,7 +88,7 @@ int PathEstimator::estimate(const Samples& correlations, const std::vector<float
         unexplained_[i] = at_delay(kFirstDelay + i);
     const int paths = choose_paths();
 
-    response.assign(kSubcarriers, 0);
+    assign_zeros(response, kSubcarriers);
     for (ptrdiff_t path = paths - 1; path >= 0; --path) { // from the orthonormal basis to the paths
         const Complex* column = &projections_[path * kDelays];
         for (ptrdiff_t later = path + 1; later < paths; ++later)

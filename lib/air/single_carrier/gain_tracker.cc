@@ -42,13 +42,11 @@ const Samples& GainTracker::track(const Sample* symbols, const KnownSymbols& kno
     gains_.resize(count);
     phasors(frequency_, known.positions.data(), static_cast<int>(count), gains_.data());
     double squared_differences = 1e-12;
-    power_ = 1e-12;
-    for (size_t i = 0; i < count; ++i) {
+    for (size_t i = 0; i < count; ++i)
         stripped_[i] = times(stripped_[i], std::conj(gains_[i]));
-        squared_differences +=
-            i > 0 && i < kOpeningSymbols ? power_of(stripped_[i] - stripped_[i - 1]) : 0;
-        power_ += power_of(stripped_[i]) / static_cast<double>(count);
-    }
+    for (size_t i = 1; i < kOpeningSymbols; ++i)
+        squared_differences += power_of(stripped_[i] - stripped_[i - 1]);
+    power_ = 1e-12 + energy_of(stripped_.data(), static_cast<int>(count)) / static_cast<double>(count);
     const double noise = squared_differences / (4 * (kOpeningSymbols - 1));
     power_ = std::max(power_ - 2 * noise, power_ / 8);
     points_.clear();
