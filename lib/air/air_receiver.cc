@@ -11,8 +11,9 @@ namespace {
 /*! More than the longest frame, with its margin and a scan. */
 constexpr int kFlushSymbols = 41000;
 
+/*! Enough to keep the workers busy while the caller waits for a core, or for its input. */
 int job_count(int threads) {
-    return in_range("threads", threads, 1, kMaxThreads) == 1 ? 1 : 4 * threads;
+    return in_range("threads", threads, 1, kMaxThreads) == 1 ? 1 : 4 * threads + 8;
 }
 
 } // namespace
@@ -54,7 +55,7 @@ const Reception* AirReceiver::next(bool wait) {
         if (!pool_.full() && !pool_.ready() && !(wait && busy()))
             return nullptr;
         if (pool_.full() && !pool_.ready()) // a backlog: sleep through several frames at a time
-            pool_.await(jobs_.size() / 2);
+            pool_.await(jobs_.size() / 4);
         Job& job = jobs_[pool_.collect()];
         job.lent.reset();
         // A prediction that proves wrong is news only if the lock rested on one that was right.
@@ -91,6 +92,7 @@ bool AirReceiver::dispatch() {
     if (found.mode != nullptr) {
         const int64_t margin = pulse_.samples(geometry_.margin);
         const int64_t first = found.start() - margin;
+        job.keeps_symbols = keeps_symbols_;
         job.lent = history_.lend(first);
         job.frame = {job.lent.get(), static_cast<int>(awaited - first),
                      static_cast<int>(std::max<int64_t>(end + margin - awaited, 0)),
@@ -123,7 +125,7 @@ bool AirReceiver::dispatch_silence() {
 void AirReceiver::receive(int worker, Job& job) {
     if (job.reception.mode == nullptr)
         return;
-    workers_[worker].receive(job.frame, job.reception);
+    workers_[worker].receive(job.frame, job.keeps_symbols, job.reception);
     job.reception.demodulated.channel.frequency -= tuner_.centre();
 }
 

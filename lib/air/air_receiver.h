@@ -20,6 +20,9 @@ public:
     AirReceiver(MakeWaveform make_waveform, const Pulse& pulse, double offset,
                 const std::vector<Mode>& custom_modes, const CodecSettings& settings, int threads);
 
+    /*! Without a frame's symbols and bits in its reception, a worker's buffers stay in its cache.
+     */
+    void set_keeps_symbols(bool keeps) { keeps_symbols_ = keeps; }
     /*! Values that are not finite count as 0. Call next() until it is null before pushing more. */
     void push(const Sample* samples, size_t count);
     /*! The input has ended: adds the silence that brings out all that is left. */
@@ -33,6 +36,7 @@ private:
     struct Job {
         std::shared_ptr<const Sample> lent; // keeps the frame's samples
         FrameSamples frame;
+        bool keeps_symbols = true;
         Reception reception;
     };
 
@@ -48,6 +52,7 @@ private:
     FrameSearch search_;
     int64_t silence_deadline_ = INT64_MAX;
     int64_t input_end_ = INT64_MAX;
+    bool keeps_symbols_ = true;
     bool locked_by_prediction_ = false;
     std::vector<Job> jobs_;
     std::vector<FrameReceiver> workers_;

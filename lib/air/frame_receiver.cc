@@ -20,7 +20,19 @@ FrameReceiver::FrameReceiver(const AirWaveform& waveform, const CodecSettings& s
     settings_.complex = true;
 }
 
-void FrameReceiver::receive(const FrameSamples& frame, Reception& reception) {
+void FrameReceiver::receive(const FrameSamples& frame, bool keeps_symbols, Reception& reception) {
+    const auto trade = [&] {
+        if (!keeps_symbols) {
+            symbols_.swap(reception.demodulated.symbols);
+            bits_.swap(reception.bits);
+        }
+    };
+    trade();
+    take_turns(frame, reception);
+    trade();
+}
+
+void FrameReceiver::take_turns(const FrameSamples& frame, Reception& reception) {
     const Mode& mode = *reception.mode;
     Codec& codec = codecs_.try_emplace(&mode, mode, settings_).first->second;
     Demodulated& demodulated = reception.demodulated;

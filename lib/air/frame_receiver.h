@@ -16,15 +16,18 @@ public:
      * Completes \p reception, which has a mode that outlives this object. Its outcome changes only
      * to good, or to silence for a predicted frame that is not there.
      */
-    void receive(const FrameSamples& frame, Reception& reception);
+    void receive(const FrameSamples& frame, bool keeps_symbols, Reception& reception);
 
 private:
+    void take_turns(const FrameSamples& frame, Reception& reception);
     bool decode(Codec& codec, Reception& reception, DecodeStatus& status);
     bool accept(const DecodeStatus& status, Reception& reception);
 
     CodecSettings settings_;
     std::unique_ptr<Demodulator> demodulator_;
     std::map<const Mode*, Codec> codecs_;
+    Samples symbols_; // these two are lent to a reception that does not keep them
+    std::vector<uint8_t> bits_;
     Samples sent_;
     DecodeStatus failure_;      // of the last pass without learning
     bool is_distorted_ = false; // whether learning has brought the decoder nearer to this frame

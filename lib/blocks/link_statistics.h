@@ -6,10 +6,13 @@
 #include "blocks/ports.h"
 #include "support/decibel.h"
 
+#include <variant>
+
 namespace gr::ssbmd {
 
 /*! Adds when a frame came and, if its mode is known, that and how strong it was. */
-inline void describe_signal(const Reception& reception, Dictionary& entries) {
+template <typename Entries>
+void describe_signal(const Reception& reception, Entries& entries) {
     entries.add("sample", static_cast<uint64_t>(std::max<int64_t>(reception.first_sample, 0)));
     if (reception.mode == nullptr)
         return;
@@ -18,19 +21,23 @@ inline void describe_signal(const Reception& reception, Dictionary& entries) {
     entries.add("level_db", to_db(reception.demodulated.channel.power));
 }
 
-/*! The receiver's statistics message. */
+/*! The receiver's statistics message. It is made only when asked for: that takes longer than a
+ * header. */
 class LinkStatistics {
 public:
-    LinkStatistics() { count(Dictionary().add("locked", false)); }
-
-    const pmt::pmt_t& message() const { return message_; }
+    pmt::pmt_t message() const {
+        Dictionary message;
+        for (const auto& entry : last_frame_.list)
+            std::visit([&](const auto& value) { message.add(entry.first, value); }, entry.second);
+        message.add("locked", locked_).add("frames_good", good_).add("frames_bad", bad_);
+        return message.add("frames_missing", missing_).pmt();
+    }
 
     void add(const Reception& reception, const Mode* advice) {
         using Outcome = Reception::Outcome;
-        if (reception.outcome == Outcome::silence) {
-            message_ = Dictionary(message_).set("locked", false).pmt();
+        locked_ = reception.outcome != Outcome::silence;
+        if (!locked_)
             return;
-        }
         const Header& header = reception.acquisition.header;
         // A damaged frame is put down to the sender that was heard last.
         if (reception.outcome == Outcome::good && reception.payload.stream_id != sender_) {
@@ -46,8 +53,9 @@ public:
         next = header.sequence + 1;
         ++(reception.outcome == Outcome::good ? good_ : bad_);
 
-        Dictionary entries;
-        entries.add("locked", true).add("ok", reception.outcome == Outcome::good);
+        Entries& entries = last_frame_;
+        entries.list.clear();
+        entries.add("ok", reception.outcome == Outcome::good);
         entries.add("truncated", reception.outcome == Outcome::truncated);
         entries.add("sequence", int{header.sequence})
             .add("version", int{header.version})
@@ -65,23 +73,25 @@ public:
             entries.add("frequency_offset", channel.frequency)
                 .add("clock_offset_ppm", 1e6 * channel.clock_offset);
         }
-        count(entries);
     }
 
 private:
-    void count(Dictionary entries) {
-        message_ = entries.add("frames_good", good_)
-                       .add("frames_bad", bad_)
-                       .add("frames_missing", missing_)
-                       .pmt();
-    }
+    struct Entries {
+        using Value = std::variant<bool, int, uint64_t, double, std::string>;
+        Entries& add(const char* key, Value value) {
+            list.emplace_back(key, std::move(value));
+            return *this;
+        }
+        std::vector<std::pair<const char*, Value>> list;
+    };
 
+    Entries last_frame_;
+    bool locked_ = false;
     uint64_t good_ = 0;
     uint64_t bad_ = 0;
     uint64_t missing_ = 0;
     uint16_t sender_ = 0;
     std::map<uint16_t, uint16_t> next_sequences_; // by stream id
-    pmt::pmt_t message_;
 };
 
 } // namespace gr::ssbmd

@@ -59,6 +59,7 @@ public:
     bool start() override {
         if (std::exchange(position_, 0) > 0)
             receiver_ = make_receiver_();
+        receiver_->set_keeps_symbols(detail()->noutputs() > 1);
         assembler_.clear();
         tracker_.clear();
         clock_.clear();
@@ -147,7 +148,8 @@ private:
             const std::lock_guard lock(mutex_);
             statistics_.add(reception, advisor_.advice());
         }
-        message_port_pub(stats_port_, statistics_.message());
+        if (!pmt::is_null(message_subscribers(stats_port_)))
+            message_port_pub(stats_port_, statistics_.message());
     }
 
     void deliver_payload(const Reception& reception, bool to_stream) {

@@ -112,7 +112,7 @@ void ModeAdvisor::Rung::take(double snr_db) {
     else // a large fall counts from its second frame on
         tracked_db = std::min(tracked_db, std::max(snr_db, recent_db.back()));
     if (recent_db.size() == kRecentFrames)
-        recent_db.pop_front();
+        recent_db.erase(recent_db.begin());
     recent_db.push_back(snr_db);
 }
 
@@ -126,8 +126,7 @@ double ModeAdvisor::Rung::dependable_db() const {
     for (size_t i = 0; i < count; ++i) {
         double square = std::pow(recent_db[i + 1] - recent_db[i], 2);
         for (double& ignored : largest)
-            if (square > ignored)
-                std::swap(square, ignored);
+            square = std::min(square, std::exchange(ignored, std::max(square, ignored)));
         squares += square;
     }
     const double spread = std::sqrt(squares / static_cast<double>(2 * (count - kIgnoredChanges)));

@@ -3,8 +3,8 @@
 
 #include "air/common/link_quality.h"
 
-#include <deque>
 #include <gnuradio/ssbmd/mode.h>
+#include <vector>
 
 namespace gr::ssbmd {
 
@@ -44,7 +44,7 @@ private:
     struct Rung {
         Mode mode;
         double tracked_db = 0;
-        std::deque<double> recent_db;
+        std::vector<double> recent_db;
 
         void take(double snr_db);
         double dependable_db() const;

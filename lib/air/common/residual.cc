@@ -11,7 +11,7 @@ namespace {
 
 /*! The costlier tests look at no more symbols than this. */
 constexpr int kTestedSymbols = 768;
-constexpr int kLongestEcho = 34;
+constexpr int kLongestEcho = 36;
 constexpr int kColourLags = 4;
 /*! A share times the count is exponential with mean 1 by chance. */
 constexpr double kSignificance = 12;
@@ -41,11 +41,11 @@ void Residual::add_to(LossBudget& budget) const {
 
 Residual analyse_residual(const Sample* received, const Sample* sent, int count, Samples& errors) {
     errors.resize(count);
-    subtract(received, sent, count, errors.data());
+    const auto [energy_before, bias, sent_energy] =
+        take_errors(received, sent, count, errors.data());
     // Behind an amplifier, the data has another gain than the pilots that it was scaled by.
-    const float bias = correlation(errors.data(), sent, count).real();
-    const float gain = 1 + bias / (energy_of(sent, count) + 1e-20F);
-    float error_energy = energy_of(errors.data(), count);
+    const float gain = 1 + bias / (sent_energy + 1e-20F);
+    float error_energy = energy_before;
     if (bias * (gain - 1) > kNotableGainShare * error_energy &&
         std::abs(gain - 1) < kMostGainError) {
         std::transform(received, received + count, sent, errors.begin(),
@@ -57,7 +57,8 @@ Residual analyse_residual(const Sample* received, const Sample* sent, int count,
     const int blocks = count / kBlock;
     double product = 1; // of a few blocks, to save logarithms
     for (ptrdiff_t block = 1; block <= blocks; ++block) {
-        product *= energy_of(&errors[(block - 1) * kBlock], kBlock) / (kBlock * residual.variance) + 1e-3;
+        product *=
+            energy_of(&errors[(block - 1) * kBlock], kBlock) / (kBlock * residual.variance) + 1e-3;
         if (block % 16 == 0 || block == blocks)
             residual.unsteady_db -= to_db(std::exchange(product, 1)) / blocks;
     }
@@ -66,10 +67,10 @@ Residual analyse_residual(const Sample* received, const Sample* sent, int count,
     const Sample* x = sent + whole((count - tested) / 2);
     const Sample* e = &errors[whole((count - tested) / 2)];
     const double energy = energy_of(e, tested) + kLeastNoise;
-    for (int lag = 1; lag <= kLongestEcho; ++lag)
-        for (const Sample sum :
-             {correlation(e + lag, x, whole(tested - lag)), correlation(x + lag, e, whole(tested - lag))})
-            residual.echoes += significant(power_of(sum) / (energy * tested), tested);
+    for (int lag = 1; lag <= kLongestEcho; lag += 4)
+        for (const auto& [late, early] : {std::pair(e, x), std::pair(x, e)})
+            for (const Sample sum : four_correlations(late + lag, early, whole(tested - lag - 3)))
+                residual.echoes += significant(power_of(sum) / (energy * tested), tested);
     for (int lag = 1; lag <= kColourLags; ++lag)
         residual.colour = std::max(
             residual.colour,

@@ -15,7 +15,8 @@ using Sample = std::complex<float>;
 using Samples = AlignedVector<Sample>;
 
 /*! a * b, without the operator's care for infinities, which keeps loops from vectorising. */
-inline Sample times(Sample a, Sample b) {
+template <typename T = float>
+std::complex<T> times(std::complex<T> a, std::complex<T> b) {
     return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
 }
 

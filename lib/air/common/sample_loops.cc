@@ -24,7 +24,13 @@ constexpr int in_vectors(int count, int vectors = 1) {
     return kSamples == 0 ? 0 : count - count % std::max(vectors * kSamples, 1);
 }
 
-HWY_INLINE Vec load(const Sample* from) { return hn::LoadU(kTag, as_floats(from)); }
+HWY_INLINE Vec load(const Sample* from) {
+    Vec values = hn::LoadU(kTag, as_floats(from));
+#if HWY_ARCH_X86 && HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+    asm("" : "+v"(values.raw)); // or the compiler loads it again for each use
+#endif
+    return values;
+}
 HWY_INLINE void store(Vec values, Sample* to) { hn::StoreU(values, kTag, as_floats(to)); }
 HWY_INLINE Vec swap_parts(Vec values) { return hn::Reverse2(kTag, values); }
 HWY_INLINE Vec each(const Sample& value) {
@@ -46,6 +52,12 @@ HWY_INLINE Sample total(D d, hn::Vec<D> values) {
         hn::StoreU(values, d, parts);
         return {parts[0], parts[1]};
     }
+}
+
+/*! From the sums of the products of like parts, and of unlike ones. */
+HWY_INLINE Sample correlation_from(Vec straight, Vec crossed) {
+    return total(kTag, hn::OddEven(hn::Sub(crossed, swap_parts(crossed)),
+                                   hn::Add(straight, swap_parts(straight))));
 }
 
 /*! From a float's bits to an integer with the order of the floats, and back. */
@@ -72,13 +84,35 @@ Sample correlate(const Sample* a, const Sample* b, int count) {
             add(v);
     while (i < in_vectors(count))
         add(0);
-    const Vec real = hn::Add(hn::Add(straight[0], straight[1]), hn::Add(straight[2], straight[3]));
-    const Vec imaginary = hn::Add(hn::Add(crossed[0], crossed[1]), hn::Add(crossed[2], crossed[3]));
-    Sample sum = total(kTag, hn::OddEven(hn::Sub(imaginary, swap_parts(imaginary)),
-                                         hn::Add(real, swap_parts(real))));
+    Sample sum = correlation_from(
+        hn::Add(hn::Add(straight[0], straight[1]), hn::Add(straight[2], straight[3])),
+        hn::Add(hn::Add(crossed[0], crossed[1]), hn::Add(crossed[2], crossed[3])));
     for (; i < count; ++i)
         sum += times(a[i], std::conj(b[i]));
     return sum;
+}
+
+std::array<Sample, 4> correlate_four(const Sample* a, const Sample* b, int count) {
+    Vec straight[4];
+    Vec crossed[4];
+    for (int k = 0; k < 4; ++k)
+        straight[k] = crossed[k] = hn::Zero(kTag);
+    int i = 0;
+    for (; i < in_vectors(count); i += kSamples) {
+        const Vec y = load(b + i);
+        for (int k = 0; k < 4; ++k) {
+            const Vec x = load(a + i + k);
+            straight[k] = hn::MulAdd(x, y, straight[k]);
+            crossed[k] = hn::MulAdd(x, swap_parts(y), crossed[k]);
+        }
+    }
+    std::array<Sample, 4> sums;
+    for (int k = 0; k < 4; ++k) {
+        sums[k] = correlation_from(straight[k], crossed[k]);
+        for (int rest = i; rest < count; ++rest)
+            sums[k] += times(a[rest + k], std::conj(b[rest]));
+    }
+    return sums;
 }
 
 MomentSums sum_moments(const Sample* samples, int count) {
@@ -169,13 +203,32 @@ void make_phasors(double frequency, const int* HWY_RESTRICT times, int count,
     }
 }
 
-void subtract_all(const Sample* HWY_RESTRICT a, const Sample* HWY_RESTRICT b, int count,
-                  Sample* HWY_RESTRICT out) {
-    for (ptrdiff_t i = 0; i < ptrdiff_t{2} * count; ++i)
-        as_floats(out)[i] = as_floats(a)[i] - as_floats(b)[i];
+ErrorSums subtract_all(const Sample* y, const Sample* x, int count, Sample* errors) {
+    Vec squares = hn::Zero(kTag);
+    Vec along = squares;
+    Vec reference = squares;
+    int i = 0;
+    for (; i < in_vectors(count); i += kSamples) {
+        const Vec sent = load(x + i);
+        const Vec error = hn::Sub(load(y + i), sent);
+        store(error, errors + i);
+        squares = hn::MulAdd(error, error, squares);
+        along = hn::MulAdd(error, sent, along);
+        reference = hn::MulAdd(sent, sent, reference);
+    }
+    const auto sum = [](Vec values) HWY_ATTR { return hn::GetLane(hn::SumOfLanes(kTag, values)); };
+    ErrorSums sums{sum(squares), sum(along), sum(reference)};
+    for (; i < count; ++i) {
+        errors[i] = y[i] - x[i];
+        sums.errors += power_of(errors[i]);
+        sums.along += times(errors[i], std::conj(x[i])).real();
+        sums.reference += power_of(x[i]);
+    }
+    return sums;
 }
 
-void multiply_all(const Sample* in, const Sample& first, const Sample* factors, int count, Sample* out) {
+void multiply_all(const Sample* in, const Sample& first, const Sample* factors, int count,
+                  Sample* out) {
     const Vec common = each(first);
     int i = 0;
     for (; i < in_vectors(count); i += kSamples)
@@ -255,6 +308,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::ssbmd {
 
 HWY_EXPORT(correlate);
+HWY_EXPORT(correlate_four);
 HWY_EXPORT(sum_moments);
 HWY_EXPORT(turn_and_sum);
 HWY_EXPORT(select_rank);
@@ -287,11 +341,16 @@ void phasors(double frequency, const int* times, int count, Sample* out) {
     HWY_DYNAMIC_DISPATCH(make_phasors)(frequency, times, count, out);
 }
 
-void subtract(const Sample* a, const Sample* b, int count, Sample* out) {
-    HWY_DYNAMIC_DISPATCH(subtract_all)(a, b, count, out);
+ErrorSums take_errors(const Sample* y, const Sample* x, int count, Sample* errors) {
+    return HWY_DYNAMIC_DISPATCH(subtract_all)(y, x, count, errors);
 }
 
-void multiply(const Sample* in, const Sample& first, const Sample* factors, int count, Sample* out) {
+std::array<Sample, 4> four_correlations(const Sample* a, const Sample* b, int count) {
+    return HWY_DYNAMIC_DISPATCH(correlate_four)(a, b, count);
+}
+
+void multiply(const Sample* in, const Sample& first, const Sample* factors, int count,
+              Sample* out) {
     HWY_DYNAMIC_DISPATCH(multiply_all)(in, first, factors, count, out);
 }
 

@@ -6,10 +6,15 @@
 
 #include "air/common/sample.h"
 
+#include <array>
+
 namespace gr::ssbmd {
 
 /*! The sum of a[i] * conj(b[i]). */
 Sample correlation(const Sample* a, const Sample* b, int count);
+
+/*! out[k] = correlation(a + k, b, count) */
+std::array<Sample, 4> four_correlations(const Sample* a, const Sample* b, int count);
 
 inline float energy_of(const Sample* samples, int count) {
     return correlation(samples, samples, count).real();
@@ -36,8 +41,13 @@ inline float median_of(const std::vector<float>& values) {
 /*! out[i] = phasor(frequency * times[i]) */
 void phasors(double frequency, const int* times, int count, Sample* out);
 
-/*! out[i] = a[i] - b[i] */
-void subtract(const Sample* a, const Sample* b, int count, Sample* out);
+struct ErrorSums {
+    float errors;    //!< of |e|^2
+    float along;     //!< of Re(e conj(x))
+    float reference; //!< of |x|^2
+};
+/*! Writes the errors e = y - x. */
+ErrorSums take_errors(const Sample* y, const Sample* x, int count, Sample* errors);
 
 /*! out[i] = in[i] * first * factors[i]. \p out may be \p in. */
 void multiply(const Sample* in, const Sample& first, const Sample* factors, int count, Sample* out);

@@ -50,15 +50,15 @@ void GridEstimator::start(const OfdmLayout& layout, const Header& header, Sample
     lost_.resize(kSubcarriers);
     std::array<Sample, kPreamblePeriod> preamble;
     write_preamble(header, preamble.data());
-    cells_.clear();
+    cells_.resize(size_t{OfdmLayout::kPreambleRows} * layout.rows[0].cells + layout.pilots.size());
+    known_ = 0;
     for (int row = 0; row < OfdmLayout::kPreambleRows; ++row)
         for (int m = 0; m < kPreamblePeriod; ++m)
             if (is_used(kPreambleStride * m))
-                cells_.push_back({row * kSubcarriers + kPreambleStride * m, preamble[m], 0});
-    const size_t of_preamble = cells_.size();
+                cells_[known_++] = {row * kSubcarriers + kPreambleStride * m, preamble[m], 0};
+    const size_t of_preamble = known_;
     for (size_t i = 0; i < layout.pilots.size(); ++i)
-        cells_.push_back({layout.pilot_places[i], layout.pilots[i], 0});
-    known_ = cells_.size();
+        cells_[known_++] = {layout.pilot_places[i], layout.pilots[i], 0};
     phases_.assign(layout.rows.size(), 0);
     row_factors_.assign(layout.rows.size(), 1);
     assign_zeros(response_, kSubcarriers);
@@ -111,14 +111,14 @@ void GridEstimator::fit_response(size_t cells, int stride) {
     weights_.assign(kSubcarriers, 0);
     for (size_t i = 0; i < cells; ++i) {
         const Cell& cell = cells_[i];
-        const float precision = 1 / noise_of(cell);
+        const float precision = usual_noise_ / noise_of(cell);
         correlations_[index_of(cell.place)] +=
             precision * times((*grid_)[cell.place], std::conj(cell.mean));
         weights_[index_of(cell.place)] += precision * power_of(cell.mean);
     }
-    const int paths = paths_.estimate(correlations_, weights_, stride, response_);
-    response_error_ =
-        static_cast<float>(paths) / std::accumulate(weights_.begin(), weights_.end(), 1e-20F);
+    const int paths = paths_.estimate(correlations_, weights_, usual_noise_, stride, response_);
+    response_error_ = usual_noise_ * static_cast<float>(paths) /
+                      std::accumulate(weights_.begin(), weights_.end(), 1e-20F);
 }
 
 /*! Row by row, so that the drift is known well enough for each before its turn comes. */
@@ -198,24 +198,28 @@ void GridEstimator::fit_usual_noise() {
     float sum = 0;
     float count = 1e-9F;
     for (size_t i = 0; i < known_; ++i)
-        if (noise_of(cells_[i]) < 2 * usual_noise_) {
+        if (noise_[index_of(cells_[i].place)] * row_factors_[row_of(cells_[i].place)] <
+            2 * usual_noise_) {
             sum += std::min(errors_[i], limit);
             count += 1;
         }
     usual_noise_ = std::max(count > 1 ? sum / count : limit / kOutlier, kLeastUsualNoise);
 
     // A burst raises a whole row. The median of its errors is not moved by a narrow interferer.
-    size_t first = 0;
+    size_t end = 0;
     for (size_t row = 0; row < row_factors_.size(); ++row) {
-        sums_.clear();
-        for (; first < known_ && row_of(cells_[first].place) == static_cast<int>(row); ++first)
-            sums_.push_back(errors_[first]);
-        const float chance = kSignificance / std::sqrt(static_cast<float>(sums_.size()) + 1e-9F);
+        const size_t first = end;
+        while (end < known_ && row_of(cells_[end].place) == static_cast<int>(row))
+            ++end;
+        const float* errors = errors_.data() + first;
+        const size_t size = end - first;
+        const float chance = kSignificance / std::sqrt(static_cast<float>(size) + 1e-9F);
         const float usual = static_cast<float>(M_LN2) * usual_noise_;
         const float most = std::max(kNoisyRow, 1 + chance) * usual;
         const size_t above =
-            std::count_if(sums_.begin(), sums_.end(), [&](float e) { return e > most; });
-        row_factors_[row] = above > 0 && 2 * above >= sums_.size() ? median_of(sums_) / usual : 1;
+            std::count_if(errors, errors + size, [&](float e) { return e > most; });
+        const bool is_noisy = above > 0 && 2 * above >= size;
+        row_factors_[row] = is_noisy ? order_statistic(errors, size, size / 2) / usual : 1;
     }
 }
 

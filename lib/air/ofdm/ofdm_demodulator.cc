@@ -151,6 +151,10 @@ bool OfdmDemodulator::demodulate(const FrameSamples& frame, Codec& codec, Demodu
     channel.frequency = carrier.inverted ? -carrier.frequency : carrier.frequency;
     write(out);
     describe(channel);
+    if (out.noise_variances.empty()) {
+        channel.snr.snrs.assign(1, static_cast<float>(1 / out.noise_variance));
+        channel.snr.is_by_subcarrier = false;
+    }
     return true;
 }
 
@@ -176,7 +180,8 @@ void OfdmDemodulator::write(Demodulated& out) {
     const std::vector<int>& places = layout_->data_places;
     out.symbols.resize(places.size());
     equalised_.resize(grid_.size());
-    for (size_t row = size_t{OfdmLayout::kPreambleRows} * kSubcarriers; row < grid_.size(); row += kSubcarriers)
+    for (size_t row = size_t{OfdmLayout::kPreambleRows} * kSubcarriers; row < grid_.size();
+         row += kSubcarriers)
         multiply(&grid_[row], 1, equaliser_.data(), kSubcarriers, &equalised_[row]);
     gather(equalised_.data(), places, out.symbols.data());
     const std::vector<float>& factors = estimator_.row_factors();
@@ -232,14 +237,13 @@ void OfdmDemodulator::assess(const Samples& sent, Demodulated& out) {
         return;
     const auto count = static_cast<int>(sent.size());
     errors_.resize(count);
-    subtract(out.symbols.data(), sent.data(), count, errors_.data());
+    const float energy = take_errors(out.symbols.data(), sent.data(), count, errors_.data()).errors;
     const bool is_flat = out.noise_variances.empty();
     weighted_.resize(is_flat ? 0 : count);
     std::transform(as_floats(errors_.data()), as_floats(errors_.data() + weighted_.size()),
                    out.noise_variances.begin(), as_floats(weighted_.data()), std::divides<>());
-    const float sum =
-        is_flat ? energy_of(errors_.data(), count) / static_cast<float>(out.noise_variance)
-                : correlation(errors_.data(), weighted_.data(), count).real();
+    const float sum = is_flat ? energy / static_cast<float>(out.noise_variance)
+                              : correlation(errors_.data(), weighted_.data(), count).real();
     const float ratio = std::max(sum / static_cast<float>(count), 1e-3F);
     for (float& snr : out.channel.snr.snrs)
         snr = std::min<float>(snr / ratio, 1 / kLeastNoise);

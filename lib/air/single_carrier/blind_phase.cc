@@ -23,18 +23,33 @@ float sum_scores(const Sample* symbols, int count, const std::vector<float>& slo
     float score = 0;
     int i = 0;
 #if HWY_TARGET != HWY_SCALAR
-    const hn::CappedTag<float, 8> d;
+    const hn::CappedTag<float, 16> d;
     const hn::RebindToSigned<decltype(d)> words;
-    constexpr int kSamples = hn::MaxLanes(d) / 2;
-    auto sums = hn::Zero(d);
-    for (; i + kSamples <= count; i += kSamples) {
-        const auto y = hn::LoadU(d, as_floats(symbols + i));
-        const auto place = hn::MulAdd(y, hn::Set(d, cells_per_unit), hn::Set(d, cells / 2));
+    constexpr int kLanes = hn::MaxLanes(d);
+    constexpr int kMostParts = 160;
+    HWY_ALIGN int32_t places[kMostParts];
+    HWY_ALIGN float found[kMostParts];
+    const float* y = as_floats(symbols);
+    const float* table = slopes.data();
+    const int parts = std::min(2 * count, kMostParts) / kLanes * kLanes;
+    for (int k = 0; k < parts; k += kLanes) {
+        const auto place =
+            hn::MulAdd(hn::LoadU(d, y + k), hn::Set(d, cells_per_unit), hn::Set(d, cells / 2));
         const auto inside = hn::IfThenElseZero(hn::Gt(place, hn::Zero(d)), place); // also for NaN
-        const auto cell = hn::ConvertTo(words, hn::Min(inside, hn::Set(d, cells - 1)));
-        sums = hn::MulAdd(hn::GatherIndex(d, slopes.data(), cell), hn::Reverse2(d, y), sums);
+        hn::Store(hn::ConvertTo(words, hn::Min(inside, hn::Set(d, cells - 1))), words, places + k);
     }
+#pragma GCC unroll 8
+    for (int k = 0; k < parts; ++k) { // twice as fast as gathering vectors
+        int32_t bits = 0;
+        std::memcpy(&bits, table + places[k], sizeof bits);
+        asm("" : "+r"(bits)); // or the compiler gathers after all
+        std::memcpy(&found[k], &bits, sizeof bits);
+    }
+    auto sums = hn::Zero(d);
+    for (int k = 0; k < parts; k += kLanes)
+        sums = hn::MulAdd(hn::Load(d, found + k), hn::Reverse2(d, hn::LoadU(d, y + k)), sums);
     score = hn::GetLane(hn::SumOfLanes(d, hn::OddEven(sums, hn::Neg(sums))));
+    i = parts / 2;
 #endif
     const auto slope = [&](float y) {
         return slopes[static_cast<int>(

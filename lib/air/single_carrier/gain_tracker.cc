@@ -26,7 +26,7 @@ constexpr double kPastThePeak = kPriceOfWalking + 2;
 size_t size_at(size_t i) { return i < kOpeningSymbols ? kGroup : 1; }
 
 std::complex<double> unit_phasor(std::complex<double> value) {
-    return (value + 1e-30) / std::sqrt(power_of(value + 1e-30));
+    return (value + 1e-30) * (1 / std::sqrt(power_of(value + 1e-30)));
 }
 
 } // namespace
@@ -46,7 +46,8 @@ const Samples& GainTracker::track(const Sample* symbols, const KnownSymbols& kno
         stripped_[i] = times(stripped_[i], std::conj(gains_[i]));
     for (size_t i = 1; i < kOpeningSymbols; ++i)
         squared_differences += power_of(stripped_[i] - stripped_[i - 1]);
-    power_ = 1e-12 + energy_of(stripped_.data(), static_cast<int>(count)) / static_cast<double>(count);
+    power_ =
+        1e-12 + energy_of(stripped_.data(), static_cast<int>(count)) / static_cast<double>(count);
     const double noise = squared_differences / (4 * (kOpeningSymbols - 1));
     power_ = std::max(power_ - 2 * noise, power_ / 8);
     points_.clear();
@@ -60,7 +61,7 @@ const Samples& GainTracker::track(const Sample* symbols, const KnownSymbols& kno
     smooth(2);
     scale_gains([](Point& point) {
         point.phase = unit_phasor(point.estimate);
-        point.sample = point.measured * std::conj(point.phase);
+        point.sample = times(point.measured, std::conj(point.phase));
         point.measured = point.sample.real();
         return point.phase;
     });
@@ -79,12 +80,13 @@ void GainTracker::refine(const std::vector<BlindPhase::Measurement>& measurement
         const double own_information = power_ / point.noise;
         const double error = (own_information * point.sample.imag() / amplitude + score) /
                              (own_information + information);
-        point.measured = amplitude * point.phase * Value(1, error);
+        point.measured = amplitude * times(point.phase, Value(1, error));
         point.noise = power_ / (own_information + information);
     }
     smooth(1);
-    scale_gains(
-        [](const Point& point) { return unit_phasor(point.estimate) * std::conj(point.phase); });
+    scale_gains([](const Point& point) {
+        return times(unit_phasor(point.estimate), std::conj(point.phase));
+    });
 }
 
 template <typename Factor>

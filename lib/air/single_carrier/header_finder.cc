@@ -22,7 +22,7 @@ std::optional<Acquisition> HeaderFinder::acquire(const Sample* samples,
         return candidate.start - origin + margin + (index - 3) * spacing;
     };
     for (size_t i = 0; i < powers.size(); ++i) {
-        sample_opening(time_of(static_cast<double>(i)));
+        sample_preamble(time_of(static_cast<double>(i)));
         const auto middle = stripped_.begin() + kHalfPreamble;
         powers[i] = power_of(std::accumulate(stripped_.begin(), middle, Sample())) +
                     power_of(std::accumulate(middle, stripped_.end(), Sample()));
@@ -30,14 +30,14 @@ std::optional<Acquisition> HeaderFinder::acquire(const Sample* samples,
     const auto* best = std::max_element(&powers[1], &powers.back());
     const double start =
         time_of(static_cast<double>(best - powers.data()) + peak_offset(best[-1], *best, best[1]));
-    sample_opening(start);
+    sample_preamble(start);
+    sample(start, kHalfPreamble, kHeaderSymbols);
 
     // The gap between the halves gives the periodogram side peaks; the search takes in the nearest.
     const auto tone =
         tone_search_.strongest(stripped_, preamble_positions(), 0, 1.0 / kHeaderSymbols);
-    const Sample rotation = phasor(-cycles_of(tone.sum));
-    for (int i = kHalfPreamble; i < kHalfPreamble + kHeaderSymbols; ++i)
-        symbols_[i] = times(symbols_[i], times(rotation, phasor(-tone.frequency * i)));
+    Oscillator(-tone.frequency, -cycles_of(tone.sum) - tone.frequency * kHalfPreamble)
+        .mix(&symbols_[kHalfPreamble], kHeaderSymbols);
     const std::optional<Header> header = read_header(&symbols_[kHalfPreamble]);
     if (!header)
         return std::nullopt;
@@ -47,8 +47,13 @@ std::optional<Acquisition> HeaderFinder::acquire(const Sample* samples,
                        false};
 }
 
-void HeaderFinder::sample_opening(double start) {
-    filter_.apply(samples_.data(), start, pulse_.sps, kOpeningSymbols, symbols_.data());
+void HeaderFinder::sample(double start, int first, int count) {
+    filter_.apply(samples_.data(), start + first * pulse_.sps, pulse_.sps, count, &symbols_[first]);
+}
+
+void HeaderFinder::sample_preamble(double start) {
+    for (const int half : {0, kHalfPreamble})
+        sample(start, preamble_position(half), kHalfPreamble);
     strip_preamble(symbols_.data(), 1, stripped_);
 }
 

@@ -19,7 +19,8 @@ public:
                                        const PreambleDetector::Candidate& candidate);
 
 private:
-    void sample_opening(double start);
+    void sample(double start, int first, int count);
+    void sample_preamble(double start);
 
     Pulse pulse_;
     PolyphaseFilter filter_;

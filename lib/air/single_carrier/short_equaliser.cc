@@ -45,7 +45,7 @@ int ShortEqualiser::choose_terms(int count) {
     const auto eliminate = [](Row& row, int term, const Row& pivot_row) {
         const auto factor = row[term];
         for (int column = 0; column <= kTerms; ++column)
-            row[column] -= factor * pivot_row[column];
+            row[column] -= times(factor, pivot_row[column]);
     };
     Row target = row_of(kTerms); // its last entry is the remaining error
     std::array<double, kTerms> energies{};
