@@ -20,9 +20,9 @@ parameters:
     label: Presets
     dtype: enum
     default: 'pas'
-    options: ['pas', 'pas-short', 'coset', 'coset-short', 'peak']
+    options: ['pas', 'pas-short', 'coset', 'coset-short', 'peak', 'fading']
     option_labels: ['pas-', 'pas-short- (less delay)', 'coset- (steady channel)',
-        'coset-short-', 'peak- (full power)']
+        'coset-short-', 'peak- (full power)', 'fading- (OFDM with echoes)']
 -   id: symbol_rate
     label: Symbol Rate
     dtype: real

@@ -28,7 +28,8 @@ parameters:
         'coset-5.00', 'coset-short-1.50', 'coset-short-2.00', 'coset-short-2.50',
         'coset-short-3.00', 'coset-short-3.50', 'coset-short-4.00', 'coset-short-4.50',
         'coset-short-5.00', 'peak-1.00', 'peak-1.50', 'peak-2.00', 'peak-2.50', 'peak-3.00',
-        'peak-3.50', 'peak-4.00']
+        'peak-3.50', 'peak-4.00', 'fading-1.00', 'fading-1.50', 'fading-2.00', 'fading-2.50',
+        'fading-3.00', 'fading-3.50', 'fading-4.00', 'fading-4.50']
     hide: ${ 'none' if source == 'preset' else 'all' }
 -   id: path
     label: File
@@ -82,7 +83,8 @@ documentation: |-
     those, and carries twice as much.
 
     The coset- presets come nearest to Shannon on a steady channel; the pas- presets stand bursts
-    and fades; the peak- presets are for a transmitter at full power. A coset mode works in
+    and fades; the peak- presets are for a transmitter at full power, and the fading- presets for
+    OFDM with echoes. A coset mode works in
     Transmitter, Receiver and the modem, but not in Matcher, Dematcher or ASK Mapper.
 
     The command 'ssbmd modes' lists the presets, and 'ssbmd design' writes mode files.

@@ -39,6 +39,18 @@ if(NOT (SSBMD_KERNELS_ONLY AND CMAKE_CROSSCOMPILING))
     target_include_directories(ssbmd-kernels SYSTEM PUBLIC ${SODIUM_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 endif()
 
+# The standard headers take longer to compile and to lint than our files, so each folder is one unit.
+# Its files' private names must then differ. Highway's files include themselves, and stay apart.
+set_target_properties(ssbmd-kernels PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS kernel_sources air_sources)
+    file(STRINGS ${source} is_vector_code REGEX foreach_target)
+    if(NOT is_vector_code)
+        cmake_path(GET source PARENT_PATH folder)
+        cmake_path(GET folder FILENAME group)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+endforeach()
+
 if(NOT SSBMD_KERNELS_ONLY)
     file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
     add_library(gnuradio-ssbmd SHARED ${block_sources})

@@ -6,7 +6,7 @@ from __future__ import annotations
 import functools
 import math
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 import click
@@ -40,10 +40,15 @@ def burst(
 
 
 def good_frames(
-    samples: Samples, snr_db: float, seed: int, waveform: Waveform = OFDM, sps: float = SPS
+    samples: Samples,
+    snr_db: float,
+    seed: int,
+    waveform: Waveform = OFDM,
+    sps: float = SPS,
+    modes: Sequence[Mode] = (),
 ) -> int:
     noisy = add_noise(samples, sps * 10 ** (-snr_db / 10), ssbmd.GaussianNoise(seed))
-    reader = ssbmd.FrameReader(sps, waveform=waveform)
+    reader = ssbmd.FrameReader(sps, modes=modes, waveform=waveform)
     return sum(frame.ok for frame in reader.read(noisy) + reader.finish())
 
 

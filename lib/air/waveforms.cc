@@ -21,9 +21,14 @@ public:
 
     const std::vector<Acquisition>& scan(const Sample* samples, int symbols) override {
         found_.clear();
-        for (const auto& finder : finders_) {
-            const std::vector<Acquisition>& found = finder->scan(samples, symbols);
+        for (const size_t kind : {heard_, 1 - heard_}) {
+            const std::vector<Acquisition>& found = finders_[kind]->scan(samples, symbols);
             found_.insert(found_.end(), found.begin(), found.end());
+            if (found.empty())
+                continue;
+            heard_ = kind;
+            if (symbols <= 2 * kPredictionSlack) // no second frame starts that near
+                break;
         }
         std::sort(found_.begin(), found_.end(),
                   [](const auto& a, const auto& b) { return a.start < b.start; });
@@ -37,6 +42,7 @@ public:
 
 private:
     Both<FrameFinder> finders_;
+    size_t heard_ = 0; // the last frame's Waveform
     std::vector<Acquisition> found_;
 };
 

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/address_table.h"
 
-#include <gnuradio/ssbmd/kernels/ldpc_code.h>
-
+#include "fec/ldpc_state.h"
 #include "fec/number_lines.h"
 #include "support/require.h"
 
@@ -12,7 +11,6 @@
 namespace gr::ssbmd {
 namespace {
 
-constexpr int kCirculantSize = LdpcCode::kCirculantSize;
 constexpr int kParityBitsPerCheck = 2;
 
 template <typename... Parts>

@@ -14,9 +14,9 @@
 namespace gr::ssbmd {
 namespace {
 
-constexpr double kLowestSnrDb = -30;
+constexpr double kLowestTableDb = -30;
 constexpr double kGridDb = 0.1;
-constexpr int kGridPoints = 901;
+constexpr int kTableSnrs = 901;
 /*! Cells between a point and the border to the next. Half as many would cost 0.003 dB. */
 constexpr int kCellsPerScale = 32;
 
@@ -104,16 +104,16 @@ const std::vector<int32_t>& SoftBitDemapper::table_for(double noise_variance) {
     const Constellation& points = exact_.constellation();
     const double least = std::pow(points.scale() / 8, 2) / points.power();
     const double place =
-        std::round((-to_db(std::max(noise_variance, least)) - kLowestSnrDb) / kGridDb);
-    const int index = place > 0 ? static_cast<int>(std::min(place, kGridPoints - 1.0)) : 0;
+        std::round((-to_db(std::max(noise_variance, least)) - kLowestTableDb) / kGridDb);
+    const int index = place > 0 ? static_cast<int>(std::min(place, kTableSnrs - 1.0)) : 0;
     auto& [snr_index, table] = tables_[index % tables_.size()];
     if (std::exchange(snr_index, index) == index)
         return table;
     const size_t cells = middles_.size();
     const size_t levels = exact_.constellation().coded_levels();
     llrs_.resize(levels * cells);
-    exact_.demap(middles_.data(), static_cast<int>(cells), from_db(-kLowestSnrDb - index * kGridDb),
-                 llrs_.data());
+    exact_.demap(middles_.data(), static_cast<int>(cells),
+                 from_db(-kLowestTableDb - index * kGridDb), llrs_.data());
     table.resize((levels + kLevelsPerEntry - 1) / kLevelsPerEntry * (cells + 1));
     auto* bytes = reinterpret_cast<int8_t*>(table.data());
     for (size_t level = 0; level < levels; ++level)

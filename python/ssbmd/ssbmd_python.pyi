@@ -15,6 +15,7 @@ _Floats: TypeAlias = NDArray[np.float32]
 
 __version__: str
 AIR_VERSION: int
+OFDM_SUBCARRIERS: int
 DEFAULT_LEVEL: float
 DEFAULT_ROLLOFF: float
 MAX_PDU_BYTES: int

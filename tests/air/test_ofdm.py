@@ -95,13 +95,15 @@ def test_one_receiver_takes_both_waveforms(chunk, threads):
     assert [frame["waveform"] for frame in result.frames if frame["ok"]] == [k.name for k in kinds]
 
 
-def test_the_advice_holds_on_echoes():
+@pytest.mark.parametrize("start", [MODE, "fading-2.00"])
+def test_the_advice_holds_on_echoes(start):
     def through(mode):
         samples = transmit(payload(8, mode), mode, waveform=OFDM)
         samples = signal.oaconvolve(samples, profile_taps("eva", 5e6, 2, 3))
         return receive(impair(samples, es_n0_db=22), waveform=OFDM).totals
 
-    advised = through(MODE)["advice"]
+    advised = through(start)["advice"]
+    assert advised.partition("-")[0] == start.partition("-")[0]
     assert ssbmd.Mode(advised).rate > 2
     assert through(advised)["frames_good"] == 8
 

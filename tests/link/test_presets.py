@@ -89,7 +89,12 @@ def test_the_stored_threshold_is_real(name):
 
 @pytest.mark.parametrize(
     ("pins", "count"),
-    [("presets-v1.json", 32), ("presets-coset.json", 23), ("presets-peak.json", 7)],
+    [
+        ("presets-v1.json", 32),
+        ("presets-coset.json", 23),
+        ("presets-peak.json", 7),
+        ("presets-fading.json", 8),
+    ],
 )
 def test_no_preset_has_changed(pins, count):
     """What was stored or sent with a preset must decode in every later release."""

@@ -22,6 +22,16 @@ def test_the_error_rate_falls_just_above_the_limit(channel):
     assert above.frame_errors <= 4
 
 
+@pytest.mark.parametrize(("rate", "snr_db"), [("2.00", 15.7), ("4.00", 28.4)])
+def test_a_fading_preset_works_where_its_rival_fails(rate, snr_db):
+    own, rival = (
+        simulate(f"{family}-{rate}", snr_db, 16, channel="rayleigh").points[0].frame_errors
+        for family in ("fading", "pas")
+    )
+    assert own <= 1
+    assert rival >= 14
+
+
 def test_the_command_shows_the_limit(scratch):
     options = ["--channel", "eva", "--snr", 17, "--max-frames", 8, "--plot", "p.png"]
     assert f"{limit_snr_db('eva', 2, 0.01):.2f} dB" in command("simulate", *options).stdout

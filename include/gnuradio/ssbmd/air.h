@@ -19,6 +19,8 @@ enum class Waveform {
 
 /*! Of each waveform's format. */
 constexpr int kAirVersion = 1;
+/*! They span the symbol rate. */
+constexpr int kOfdmSubcarriers = 1024;
 constexpr double kDefaultRolloff = 0.2;
 /*! The RMS amplitude of the transmitted samples. I or Q reach 1 at seven standard deviations. */
 constexpr double kDefaultLevel = 0.2;

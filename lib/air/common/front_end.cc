@@ -7,7 +7,7 @@ namespace gr::ssbmd {
 namespace {
 
 /*! A blind estimate adds its own error, so it is used only if it exceeds that by this factor. */
-constexpr double kSignificance = 9;
+constexpr double kBlindSignificance = 9;
 constexpr int kChunkSymbols = 128;
 constexpr int kCachedSamples = 1024;
 
@@ -52,7 +52,7 @@ Sample Moments::image(double independent) const {
     // QAM and noise have E[x^2] = 0; x + k conj(x) has 2k / (1 + |k|^2) of its power there.
     const std::complex<double> bias = (squares_ / count_ - mean() * mean()) / power();
     const bool imbalanced =
-        power_of(bias) * independent > 2 * kSignificance && power_of(bias) < 0.8;
+        power_of(bias) * independent > 2 * kBlindSignificance && power_of(bias) < 0.8;
     return Sample(imbalanced ? bias / (1 + std::sqrt(1 - power_of(bias))) : 0);
 }
 
@@ -64,8 +64,9 @@ FrontEnd::FrontEnd(const Stretch& in, double sps, bool inverted) {
     // A burst that has most of the energy leaves few samples that count.
     const double independent = moments.evenness() * in.count / sps;
     power_ = moments.power();
-    const Sample dc(
-        power_of(moments.mean()) * in.count / sps > kSignificance * power_ ? moments.mean() : 0);
+    const Sample dc(power_of(moments.mean()) * in.count / sps > kBlindSignificance * power_
+                        ? moments.mean()
+                        : 0);
     const auto gain = static_cast<float>(1 / std::sqrt(power_));
     map_ = without_image(moments.image(independent), dc, gain, inverted ? -gain : gain);
 }

@@ -35,12 +35,14 @@ constexpr int kFirstPenaltyFrames = 100;
 constexpr int kLastPenaltyFrames = 1600;
 constexpr double kWaningDbPerFrame = 0.02;
 
-enum class Family { pas, coset, peak };
+enum class Family { pas, coset, peak, fading };
 
 Family family_of(const Mode& mode) {
     const ModeSpec& spec = mode.spec();
     if (spec.peak_db && spec.clipping_db && spec.threshold_db)
         return Family::peak;
+    if (mode.name().rfind("fading-", 0) == 0)
+        return Family::fading;
     return spec.coset ? Family::coset : Family::pas;
 }
 
@@ -96,8 +98,7 @@ ModeAdvisor::ModeAdvisor(double margin_db, double hysteresis_db)
       hysteresis_db_(in_range("hysteresis_db", hysteresis_db, 0.0, 30.0)),
       frames_since_surprise_(kSurpriseMemory), penalty_frames_(kFirstPenaltyFrames) {
     for (const std::string& name : Mode::presets())
-        if (name.rfind("pas-", 0) == 0 || name.rfind("coset-", 0) == 0 ||
-            name.rfind("peak-", 0) == 0)
+        if (name.rfind("pas-", 0) == 0 || family_of(Mode::preset(name)) != Family::pas)
             ladder_.push_back({Mode::preset(name), 0, {}});
     std::sort(ladder_.begin(), ladder_.end(),
               [](const Rung& a, const Rung& b) { return a.mode.rate() < b.mode.rate(); });

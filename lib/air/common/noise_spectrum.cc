@@ -11,7 +11,7 @@ namespace {
 
 constexpr int kScaleBands = 64;
 /*! In nats, beyond ln of the number of places tried. */
-constexpr float kSignificance = 2.5F;
+constexpr float kBandSignificance = 2.5F;
 /*! White noise passes for coloured in about one frame of 1000. */
 constexpr float kFirstSignificance = 7.5F;
 /*! A spur's own bins only are raised if they are this far above the model. */
@@ -102,7 +102,7 @@ bool fit_density(const std::vector<float>& periodogram, std::vector<float>& dens
     for (int width = 1; width <= kWidestSpur; width *= 2)
         coloured = fit.adjust(width, 2 * kFirstSignificance) || coloured;
     for (int width = widest; width >= 1; width /= 2)
-        coloured = fit.adjust(width, coloured ? kSignificance : kFirstSignificance) || coloured;
+        coloured = fit.adjust(width, coloured ? kBandSignificance : kFirstSignificance) || coloured;
     // Once the noise is known to be coloured, weaker evidence of its shape is worth taking.
     for (int width = widest; coloured && width >= 8; width /= 2)
         fit.adjust(width, 0);

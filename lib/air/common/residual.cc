@@ -14,8 +14,8 @@ constexpr int kTestedSymbols = 768;
 constexpr int kLongestEcho = 36;
 constexpr int kColourLags = 4;
 /*! A share times the count is exponential with mean 1 by chance. */
-constexpr double kSignificance = 12;
-constexpr int kBlock = 64;
+constexpr double kShareSignificance = 12;
+constexpr int kLevelBlock = 64;
 /*! Of the error's power: more than the noise on a few hundred pilots explains. */
 constexpr float kNotableGainShare = 0.015F;
 constexpr float kMostGainError = 0.2F;
@@ -28,7 +28,9 @@ double loss_db(double share) { return -to_db(1 - std::min(share, 0.99)); }
 /*! Rounded down to whole vectors, as an odd end takes as long as a hundred samples. */
 int whole(int count) { return count / 8 * 8; }
 
-double significant(double share, int count) { return share * count > kSignificance ? share : 0; }
+double significant(double share, int count) {
+    return share * count > kShareSignificance ? share : 0;
+}
 
 } // namespace
 
@@ -54,11 +56,12 @@ Residual analyse_residual(const Sample* received, const Sample* sent, int count,
     }
     Residual residual;
     residual.variance = std::max<double>(error_energy / static_cast<float>(count), kLeastNoise);
-    const int blocks = count / kBlock;
+    const int blocks = count / kLevelBlock;
     double product = 1; // of a few blocks, to save logarithms
     for (ptrdiff_t block = 1; block <= blocks; ++block) {
-        product *=
-            energy_of(&errors[(block - 1) * kBlock], kBlock) / (kBlock * residual.variance) + 1e-3;
+        product *= energy_of(&errors[(block - 1) * kLevelBlock], kLevelBlock) /
+                       (kLevelBlock * residual.variance) +
+                   1e-3;
         if (block % 16 == 0 || block == blocks)
             residual.unsteady_db -= to_db(std::exchange(product, 1)) / blocks;
     }

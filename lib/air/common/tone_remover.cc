@@ -23,7 +23,7 @@ constexpr float kLeastShareOfStrongest = 0.01F;
  */
 constexpr int kPolynomials = 3;
 /*! What a higher term must gain, in units of the signal that it takes away by chance. */
-constexpr double kSignificance = 6;
+constexpr double kToneSignificance = 6;
 constexpr int kBlocks = 64;
 constexpr double kHannPower = 3.0 / 8;
 
@@ -118,7 +118,7 @@ double ToneRemover::subtract(Sample* samples, int count, double frequency, doubl
         Sample& amplitude = amplitudes[order];
         for (size_t i = 0; i < sums_.size(); ++i)
             amplitude += sums_[i] * legendre(static_cast<float>(times_[i]) * per_sample - 1)[order];
-        if (order > 0 && power_of(amplitude) < kSignificance * floor)
+        if (order > 0 && power_of(amplitude) < kToneSignificance * floor)
             amplitude = 0;
         power += power_of(amplitude);
     }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/ssbmd/air.h>
+
 #include "air/frame/header_code.h"
 
 namespace gr::ssbmd {
@@ -10,7 +12,7 @@ namespace gr::ssbmd {
 
 /*! Subcarrier k, from -512 to 511, lies k / 1024 symbol rates from the carrier, at index k + 512.
  */
-constexpr int kSubcarriers = 1024;
+constexpr int kSubcarriers = kOfdmSubcarriers;
 constexpr int kCentre = kSubcarriers / 2;
 constexpr int kGuard = 96;
 /*! Each OFDM symbol fades in over this much of its guard, and out over as much of the next one's.

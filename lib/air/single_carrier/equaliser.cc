@@ -14,7 +14,7 @@ namespace {
 
 constexpr int kPad = Oversampled::kPad;
 static_assert(kPad >= EchoEstimator::kReach / 2 + 16);
-constexpr int kBlock = 16; // symbols
+constexpr int kBurstBlock = 16; // symbols
 /*! A block with this many times the usual power is a burst, which the filter would smear. */
 constexpr float kBurstPower = 5;
 /*! An opening with more noise than this share of the signal needs help from the pilots. */
@@ -106,10 +106,10 @@ void Equaliser::load(const Oversampled& frame, const Samples& gains, const Refer
 }
 
 void Equaliser::tame_bursts() {
-    const int blocks = (symbols_ + 2 * kPad) / kBlock;
+    const int blocks = (symbols_ + 2 * kPad) / kBurstBlock;
     std::vector<float> energies(blocks);
     for (ptrdiff_t block = 0; block < blocks; ++block)
-        energies[block] = energy_of(&received_[block * 2 * kBlock], 2 * kBlock);
+        energies[block] = energy_of(&received_[block * 2 * kBurstBlock], 2 * kBurstBlock);
     const float usual = median_of(energies);
     tamed_.assign(blocks + 1, false);
     for (ptrdiff_t block = 0; block < blocks; ++block) {
@@ -117,15 +117,15 @@ void Equaliser::tame_bursts() {
             continue;
         tamed_[block] = true;
         const float factor = usual / energies[block];
-        std::for_each_n(&received_[block * 2 * kBlock], 2 * kBlock,
+        std::for_each_n(&received_[block * 2 * kBurstBlock], 2 * kBurstBlock,
                         [=](Sample& x) { x *= factor; });
-        std::for_each_n(&sent_[block * kBlock], kBlock, [=](Sample& x) { x *= factor; });
+        std::for_each_n(&sent_[block * kBurstBlock], kBurstBlock, [=](Sample& x) { x *= factor; });
     }
 }
 
 bool Equaliser::opening_is_tamed() const {
-    const auto first = tamed_.begin() + kPad / kBlock;
-    return std::count(first, first + kOpeningSymbols / kBlock, true) > 0;
+    const auto first = tamed_.begin() + kPad / kBurstBlock;
+    return std::count(first, first + kOpeningSymbols / kBurstBlock, true) > 0;
 }
 
 void Equaliser::estimate_echoes() {
@@ -237,7 +237,7 @@ void Equaliser::filter(Samples& symbols) {
     inverse_fft(work_, result_);
     const auto scale = static_cast<float>(1 / gain);
     for (int t = 0; t < symbols_; ++t)
-        if (!tamed_[(kPad + t) / kBlock])
+        if (!tamed_[(kPad + t) / kBurstBlock])
             symbols[t] = times(sent_[kPad + t] + scale * result_[kPad + t], phases_[t]);
 }
 

@@ -6,7 +6,7 @@ namespace {
 
 constexpr size_t kMaxSegments = 8;
 /*! In nats. In a long frame, that is a step of half a decibel in its middle. */
-constexpr double kSignificance = 14;
+constexpr double kStepSignificance = 14;
 constexpr int kCoarseSpacing = 16;
 constexpr int kShortestSegment = 4;
 /*! A step is sudden if the symbols this near it show most of it. */
@@ -56,7 +56,7 @@ std::vector<int> find_borders(const Powers& powers, int symbols) {
     std::vector<int> borders{0, symbols};
     for (size_t i = 0; i + 1 < borders.size();) {
         const auto [evidence, border] = powers.best_border(borders[i], borders[i + 1]);
-        if (evidence < kSignificance)
+        if (evidence < kStepSignificance)
             ++i;
         else if (borders.size() > kMaxSegments)
             return {0, symbols};
@@ -66,7 +66,7 @@ std::vector<int> find_borders(const Powers& powers, int symbols) {
     // An early border was placed before the others were known.
     for (size_t i = 1; i + 1 < borders.size();) {
         const auto [evidence, border] = powers.best_border(borders[i - 1], borders[i + 1]);
-        if (evidence < kSignificance)
+        if (evidence < kStepSignificance)
             borders.erase(borders.begin() + static_cast<ptrdiff_t>(i));
         else
             borders[i++] = border;

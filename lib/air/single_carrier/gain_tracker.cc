@@ -9,7 +9,7 @@ namespace gr::ssbmd {
 namespace {
 
 /*! Six standard deviations of the preamble's estimate at 0 dB, in cycles a symbol. */
-constexpr double kFrequencyUncertainty = 7e-4;
+constexpr double kResidualFrequency = 7e-4;
 /*! The opening's symbols are averaged in groups of this many. */
 constexpr size_t kGroup = 32;
 /*! The log-likelihood that a walk must gain over a constant. */
@@ -37,7 +37,7 @@ const Samples& GainTracker::track(const Sample* symbols, const KnownSymbols& kno
     for (size_t i = 0; i < count; ++i)
         stripped_[i] = times(symbols[known.positions[i]], std::conj(known.values[i]));
     frequency_ =
-        tone_search_.strongest(stripped_, known.positions, 0, kFrequencyUncertainty).frequency;
+        tone_search_.strongest(stripped_, known.positions, 0, kResidualFrequency).frequency;
 
     gains_.resize(count);
     phasors(frequency_, known.positions.data(), static_cast<int>(count), gains_.data());

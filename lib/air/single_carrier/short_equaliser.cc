@@ -6,8 +6,8 @@ namespace {
 
 // What a term must gain, in noise variances. By chance, the best of 20 useless ones gains 10 once
 // in 1000 frames. But a channel that needs one term mostly needs weaker ones too.
-constexpr double kFirstSignificance = 10;
-constexpr double kSignificance = 4;
+constexpr double kFirstTermGain = 10;
+constexpr double kTermGain = 4;
 
 } // namespace
 
@@ -70,7 +70,7 @@ int ShortEqualiser::choose_terms(int count) {
         eliminate(target, next, row);
         kept[terms++] = next;
 
-        double best = (terms == 1 ? kFirstSignificance : kSignificance) *
+        double best = (terms == 1 ? kFirstTermGain : kTermGain) *
                       std::max(target[kTerms].real(), least_pivot * 1e-2) / (count - terms);
         next = -1;
         for (int term = 0; term < kTerms; ++term)

@@ -24,7 +24,7 @@ constexpr double kAmpleSnrDb = 36;
 /*! Pilots whose error differs from the opening's by this factor show that the channel is not plain.
  */
 constexpr double kUnsteadyRatio = 1.6;
-constexpr double kOutlier = 14;
+constexpr double kBurstError = 14;
 /*! An echo of this power costs half a decibel. */
 constexpr double kNotableEcho = 0.05;
 
@@ -112,7 +112,7 @@ bool StagedDemodulator::is_plain_and_hopeless(const Demodulated& out) {
         largest = std::max(largest, error);
     }
     return opening.removable_db() < kRemovableDb / 2 && sum < kUnsteadyRatio * pilots &&
-           sum * kUnsteadyRatio > pilots && largest < kOutlier;
+           sum * kUnsteadyRatio > pilots && largest < kBurstError;
 }
 
 void StagedDemodulator::assess(const Samples& sent, Demodulated& out) {

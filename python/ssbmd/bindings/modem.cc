@@ -42,6 +42,7 @@ void bind_modem(py::module_& module) {
     using Unlocked = py::call_guard<py::gil_scoped_release>;
     module.attr("AIR_VERSION") = kAirVersion;
     module.attr("DEFAULT_ROLLOFF") = kDefaultRolloff;
+    module.attr("OFDM_SUBCARRIERS") = kOfdmSubcarriers;
     module.attr("DEFAULT_LEVEL") = kDefaultLevel;
     module.attr("MAX_PDU_BYTES") = kMaxPacketBytes;
     py::enum_<Waveform>(module, "Waveform", "How the modem puts its symbols on the air.")

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, special
 
+from ..ssbmd_python import OFDM_SUBCARRIERS
 from .profiles import ECHO_PROFILES
 
 #: In symbol/s. An echo profile's delays are in nanoseconds, so it needs one.
 SYMBOL_RATES = {"epa": 10e6, "eva": 5e6, "etu": 10e6}
 FADING_CHANNELS = ("rayleigh", *SYMBOL_RATES)
-_SUBCARRIERS = 1024
 #: Odd and near the golden section of the subcarriers, so any run of symbols covers the band.
 _INTERLEAVER_STEP = 633
 _BOUND_DRAWS = 1000
@@ -25,7 +25,7 @@ _BOUND_DRAWS = 1000
 def _paths(profile: str) -> NDArray[np.complex128]:
     """The response of each path at its mean power, as [paths, subcarriers]."""
     delays_ns, powers_db = np.array(list(ECHO_PROFILES[profile].items()), float).T
-    frequencies = np.fft.fftfreq(_SUBCARRIERS, 1 / SYMBOL_RATES[profile])
+    frequencies = np.fft.fftfreq(OFDM_SUBCARRIERS, 1 / SYMBOL_RATES[profile])
     turns = np.exp(-2j * np.pi * 1e-9 * np.outer(delays_ns, frequencies))
     return np.asarray(10 ** (powers_db[:, None] / 20) * turns)
 
@@ -44,7 +44,7 @@ def power_gains(
     """|H|² as [frames, symbols]: new for each symbol if `rayleigh`, else one draw a frame."""
     if channel == "rayleigh":
         return random.exponential(size=(frames, symbols))
-    subcarriers = np.arange(symbols) * _INTERLEAVER_STEP % _SUBCARRIERS
+    subcarriers = np.arange(symbols) * _INTERLEAVER_STEP % OFDM_SUBCARRIERS
     return _responses(channel, frames, random)[:, subcarriers]
 
 

@@ -33,9 +33,11 @@ _PEAK_FINALISTS = 6
 _LEAST_PEAK_GAP_DB = 3.0
 
 
-def ladder(short: bool = False, coset: bool = False, peak: bool = False) -> list[Mode]:
-    """The `pas-` presets, or the `coset-` or `peak-` ones, of one frame length, by rate."""
-    family = "peak-" if peak else "coset-" if coset else "pas-"
+def ladder(
+    short: bool = False, coset: bool = False, peak: bool = False, fading: bool = False
+) -> list[Mode]:
+    """The `pas-` presets, or those of another family, of one frame length, by rate."""
+    family = "peak-" if peak else "coset-" if coset else "fading-" if fading else "pas-"
     names = [
         name
         for name in Mode.presets()

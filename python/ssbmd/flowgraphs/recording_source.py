@@ -8,8 +8,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from ..recordings import Recording
+from ..recordings.sample_types import SampleType
 from ..recordings.type_guess import guess_sample_type
 from ..search import Signal, SignalSearch
 from ..search.parameters import Samples
@@ -17,6 +19,7 @@ from .diagnosis import PROBE_BYTES
 from .running import Buffers, GuardedBlock
 
 _BUFFER_SAMPLES = 1 << 18
+_Piece = tuple[NDArray[np.uint8], SampleType]  # of whole samples
 
 
 class SampleReader:
@@ -30,29 +33,41 @@ class SampleReader:
         self._recording = recording
         self._guessing = guess_type
         self._chunks = self._read()
-        self._pieces = self._decode()
+        self._pieces = self._cut()
         self.sample_type = recording.description.sample_type
+        self._rest: _Piece = np.empty(0, np.uint8), self.sample_type
         self.bytes_read = 0
         self.ended = False
         self.head = bytearray()  # the first bytes that are not all zeros
         self.damage: ValueError | None = None  # found at the end, such as a wrong checksum
 
     def __iter__(self) -> Iterator[Samples]:
-        return self._pieces
+        return (sample_type.decode(raw) for raw, sample_type in self._pieces)
+
+    def read_into(self, out: Samples) -> int | None:
+        """Decodes the next samples in place. It gives how many, or None at the end."""
+        piece = self._rest if len(self._rest[0]) else next(self._pieces, None)
+        if piece is None:
+            return None
+        raw, sample_type = piece
+        size = len(out) * sample_type.size
+        self._rest = raw[size:], sample_type
+        return len(sample_type.decode(raw[:size], out))
 
     def find(self, search: SignalSearch, should_stop: Callable[[], bool]) -> Signal | None:
         """Reads until the signal shows, then goes back: to the start, or as far as a pipe can."""
         signal = None
-        for piece in self._pieces:
+        for piece in self:
             signal = search.feed(piece) if len(piece) else search.finish()
             if signal or should_stop():
                 break
         signal = signal or search.finish()
         if self._recording.seekable:
             self._chunks = self._read()
-            self._pieces = self._decode()
+            self._pieces = self._cut()
         else:
-            self._pieces = itertools.chain(search.held()[1], self._pieces)
+            held = ((piece.view(np.uint8), SampleType("cf32")) for piece in search.held()[1])
+            self._pieces = itertools.chain(held, self._pieces)
         return signal
 
     def check_the_rest(self) -> None:
@@ -71,7 +86,7 @@ class SampleReader:
             self.damage = error
         self.ended = True
 
-    def _decode(self) -> Iterator[Samples]:
+    def _cut(self) -> Iterator[_Piece]:
         rest = b""
         for chunk in self._chunks:
             raw = rest + chunk if rest else chunk
@@ -83,7 +98,7 @@ class SampleReader:
             if len(self.head) < PROBE_BYTES and (self.head or raw.strip(b"\0")):
                 self.head += raw
             if raw or not chunk:
-                yield self.sample_type.decode(np.frombuffer(raw, np.uint8))
+                yield np.frombuffer(raw, np.uint8), self.sample_type
 
     def _guess_from(self, raw: bytes) -> tuple[bytes, bytes]:
         """What may be decoded now, and what must wait for more. Leading silence is left out."""
@@ -100,14 +115,9 @@ class SampleSource(GuardedBlock):
 
     def __init__(self, reader: SampleReader) -> None:
         super().__init__("sample_source", None, [np.complex64])
-        self._pieces = iter(reader)
-        self._rest: Samples = np.empty(0, np.complex64)
+        self._reader = reader
         self.set_min_output_buffer(0, _BUFFER_SAMPLES)
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
-        piece = self._rest if len(self._rest) else next(self._pieces, None)
-        if piece is None:
-            return int(gr.WORK_DONE)
-        count = min(len(piece), len(outputs[0]))
-        outputs[0][:count], self._rest = piece[:count], piece[count:]
-        return count
+        count = self._reader.read_into(outputs[0])
+        return int(gr.WORK_DONE) if count is None else count

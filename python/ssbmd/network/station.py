@@ -17,7 +17,7 @@ from .queue import FlowQueue
 from .receiver import Receiver
 from .sender import MAX_PACKET_BYTES, Sender
 
-FAMILIES = ("pas", "pas-short", "coset", "coset-short", "peak")
+FAMILIES = ("pas", "pas-short", "coset", "coset-short", "peak", "fading")
 # Times are in seconds, but no shorter than so many frames of the safest mode.
 _PATIENCE = (0.3, 8)
 _MAX_DELAY = (1.0, 30)

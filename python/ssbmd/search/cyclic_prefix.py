@@ -8,11 +8,11 @@ import math
 import numpy as np
 from scipy import fft
 
+from ..ssbmd_python import OFDM_SUBCARRIERS
 from .channel import Channel
 from .parameters import TINY_POWER
 from .spectra import power_of
 
-_SUBCARRIERS = 1024
 _INTERPOLATION = 2
 #: In nats above the best lag's chance. Noise gives it once in a hundred times.
 _LEAST_SIGNIFICANCE = 5.0
@@ -24,7 +24,7 @@ def find_prefix_rate(channel: Channel, centre: float, width: float, doubt: float
     size = fft.next_fast_len(2 * _INTERPOLATION * reach)
     correlation = power_of(fft.rfft(power_of(channel.whitened(centre, reach)), size))
     step = channel.period / size  # in samples of the input
-    first, last = (round(_SUBCARRIERS / (width * (1 + s * doubt)) / step) for s in (1, -1))
+    first, last = (round(OFDM_SUBCARRIERS / (width * (1 + s * doubt)) / step) for s in (1, -1))
     lags = correlation[first:last]
     peak = 1 + int(lags[1:-1].argmax())
     noise = np.median(lags) / math.log(2) + TINY_POWER
@@ -32,4 +32,4 @@ def find_prefix_rate(channel: Channel, centre: float, width: float, doubt: float
         return None
     before, top, after = np.sqrt(lags[peak - 1 : peak + 2].astype(float))
     lag = first + peak + (after - before) / (2 * (2 * top - before - after))
-    return float(_SUBCARRIERS / (lag * step))
+    return float(OFDM_SUBCARRIERS / (lag * step))
