@@ -68,7 +68,7 @@ def presets_page() -> str:
             f"{mode.rate:g} ({2 * mode.rate:g})",
             f"{mode.threshold_db:.2f}",
             f"{(mode.threshold_db or 0) - theory.shannon_snr_db(mode.rate):.2f}",
-            f"{peak_db:.1f}" if (peak_db := peak_threshold_db(mode)) else "",
+            f"{peak_threshold_db(mode):.1f}",
             f"{8e-6 * ssbmd.air_frame_bytes(mode) / _seconds(mode):.2f}",
             f"{1e3 * _seconds(mode):.1f}",
             mode.ask**2,

@@ -33,7 +33,7 @@ UNSHAPED_RATES = (0.5, 0.75, 1, 1.2, 1.5, 1.8, 2, 2.25, 2.4, 8 / 3, 3, 3.2, 10 /
 @functools.cache
 def modes(shaped: bool) -> list[Mode]:
     if shaped:
-        return sorted(ladder() + ladder(fading=True), key=lambda mode: mode.rate)
+        return ladder() + ladder(fading=True)
     return [Mode.design(rate=rate, shaped_levels=0, bch=False) for rate in UNSHAPED_RATES]
 
 
@@ -49,7 +49,11 @@ def through(samples: Samples, sample_rate: float, draw: int | None) -> Samples:
 def ours(waveform: Waveform, shaped: bool, draw: int | None) -> list[float]:
     """At each SNR, the bit/s/Hz of the fastest mode whose frames all arrive."""
     width = 1 if waveform == Waveform.ofdm else 1 + ssbmd.DEFAULT_ROLLOFF  # in symbol rates
-    rungs, reached, goodputs = modes(shaped), -1, []
+
+    def goodput(mode: Mode) -> float:
+        return 8 * ssbmd.air_frame_bytes(mode) / ssbmd.air_frame_symbols(mode, waveform) / width
+
+    rungs, reached, goodputs = sorted(modes(shaped), key=goodput), -1, []
 
     @functools.cache
     def received(rung: int) -> Samples:
@@ -62,9 +66,7 @@ def ours(waveform: Waveform, shaped: bool, draw: int | None) -> list[float]:
             if good_frames(received(rung), es_n0_db, 0, waveform, modes=[rungs[rung]]) == FRAMES:
                 reached = rung
             rung += 1
-        mode = rungs[reached]
-        bits = 8 * ssbmd.air_frame_bytes(mode) * (reached >= 0)
-        goodputs.append(bits / ssbmd.air_frame_symbols(mode, waveform) / width)
+        goodputs.append(goodput(rungs[reached]) if reached >= 0 else 0)
     return goodputs
 
 

@@ -1,16 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Runs the adaptive modem long through fades and gaps, and checks every byte and the memory."""
+"""Runs adaptive modems long through fades and gaps, and checks every byte and the memory."""
 
 from __future__ import annotations
 
 import sys
 import time
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
 import pmt
 from gnuradio import analog, blocks, gr, ssbmd
+from gnuradio.ssbmd import Waveform
 from gnuradio.ssbmd.flowgraphs.running import Buffers, GuardedBlock, run
 
 PATTERN = np.random.default_rng(0).integers(0, 256, 1000003, dtype=np.uint8)
@@ -42,56 +44,68 @@ def resident_mb() -> float:
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 2**20
 
 
-@click.command()
-@click.option("--minutes", default=30.0)
-@click.option("--sample-rate", default=2e6)
-def main(minutes: float, sample_rate: float) -> None:
-    """Es/N0 swings between -6 and 34 dB every 40 s, and 5000 samples in 3 million are dropped."""
-    sender, receiver, checker = (
-        ssbmd.modem_tx("pas-0.50", level=1),
-        ssbmd.modem_rx(threads=2),
-        Checker(),
-    )
-    fading = blocks.multiply_cc()
-    top = gr.top_block("soak")
+#: The mode to start in, the waveform, and what the channel adds to the swing and the gaps.
+LINKS: list[tuple[str, Waveform, dict[str, Any]]] = [
+    ("pas-0.50", Waveform.single_carrier, {"burst_db": 10, "tone_db": -15, "doppler_hz": 5}),
+    ("coset-1.50", Waveform.single_carrier, {"echoes": "one", "tx_iq": (0.3, 2), "clock_ppm": 40}),
+    ("peak-1.00", Waveform.single_carrier, {"phase_noise": "dvb-s2", "converter": "8-bit"}),
+    ("fading-1.00", Waveform.ofdm, {"echoes": "eva", "clock_ppm": -20, "leak_db": -25}),
+]
+
+
+def add_link(
+    top: gr.top_block, sample_rate: float, mode: str, waveform: Waveform, channel: dict[str, Any]
+) -> tuple[Any, Any, Checker]:
+    sender = ssbmd.modem_tx(mode, waveform=waveform)
+    receiver, checker = ssbmd.modem_rx(threads=2, waveform=Waveform.any), Checker()
+    swing = blocks.multiply_cc()
     top.connect(
         blocks.vector_source_b(PATTERN.tolist(), True),
         sender,
         blocks.throttle(gr.sizeof_gr_complex, sample_rate),
-        fading,
-        blocks.rotator_cc(0.1),
-        blocks.keep_m_in_n(gr.sizeof_gr_complex * 1, 2995000, 3000000, 0),
-        ssbmd.awgn_channel(31, complex=True),
+        swing,
+        blocks.keep_m_in_n(gr.sizeof_gr_complex, 2995000, 3000000, 0),
+        ssbmd.radio_channel(5e6, snr_db=34, carrier_offset_hz=160e3, **channel),
         receiver,
         checker,
     )
     top.connect(
         analog.sig_source_f(sample_rate, analog.GR_COS_WAVE, 0.025, 0.495, 0.505),
         blocks.float_to_complex(),
-        (fading, 1),
+        (swing, 1),
     )
     top.msg_connect(receiver, "mode", sender, "mode")
+    return sender, receiver, checker
+
+
+@click.command()
+@click.option("--minutes", default=30.0)
+@click.option("--sample-rate", default=3e5, help="Of each link.")
+def main(minutes: float, sample_rate: float) -> None:
+    """Es/N0 swings between -6 and 34 dB every 40 s, and 5000 samples in 3 million are dropped."""
+    top = gr.top_block("soak")
+    links = [add_link(top, sample_rate, *link) for link in LINKS]
     start = time.monotonic()
     memory: list[float] = []
-    modes = set()
+    modes: set[str] = set()
 
     def watch() -> bool:
-        modes.add(sender.mode().name)
+        modes.update(sender.mode().name for sender, _, _ in links)
         memory.append(resident_mb())
         return time.monotonic() > start + 60 * minutes
 
-    run(top, [checker], watch)
-    settled, last = memory[len(memory) // 3], memory[-1]
-    click.echo(
-        "frames: {frames_good} good, {frames_bad} bad, {frames_missing} missing".format(
-            **receiver.statistics()
+    checkers = [checker for _, _, checker in links]
+    run(top, checkers, watch)
+    for (mode, *_), (_, receiver, checker) in zip(LINKS, links, strict=True):
+        frames = "{frames_good} good, {frames_bad} bad, {frames_missing} missing"
+        click.echo(
+            f"from {mode}: {frames.format(**receiver.statistics())}; "
+            f"{checker.checked} bytes, {checker.wrong} wrong"
         )
-    )
-    click.echo(
-        f"{len(modes)} modes; {checker.checked} bytes, {checker.wrong} wrong; {settled:.0f} "
-        f"MB after a third, {last:.0f} MB at the end"
-    )
-    sys.exit(checker.wrong > 0 or checker.checked == 0 or last > settled + MAX_GROWTH_MB)
+    settled, last = memory[len(memory) // 3], memory[-1]
+    click.echo(f"{len(modes)} modes; {settled:.0f} MB after a third, {last:.0f} MB at the end")
+    has_failed = any(checker.wrong or not checker.checked for checker in checkers)
+    sys.exit(has_failed or last > settled + MAX_GROWTH_MB)
 
 
 if __name__ == "__main__":
