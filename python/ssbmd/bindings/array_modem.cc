@@ -3,6 +3,7 @@
 
 #include <gnuradio/ssbmd/frame_reader.h>
 #include <gnuradio/ssbmd/frame_writer.h>
+#include <gnuradio/ssbmd/kernels/integer_samples.h>
 
 namespace gr::ssbmd::bindings {
 namespace {
@@ -50,9 +51,27 @@ Array<Complex> end_burst(Shared<FrameWriter>& writer) {
     return to_array(samples);
 }
 
+template <typename Part>
+void bind_to_floats(py::module_& module) {
+    using Parts = py::array_t<Part, py::array::c_style>;
+    using Floats = py::array_t<float, py::array::c_style>;
+    module.def(
+        "_to_floats",
+        [](const Parts& parts, float zero, float gain, Floats& out) {
+            const size_t count = std::min(parts.size(), out.size());
+            float* to = out.mutable_data();
+            const py::gil_scoped_release released;
+            to_floats(parts.data(), count, zero, gain, to);
+        },
+        "parts"_a.noconvert(), "zero"_a, "gain"_a, "out"_a.noconvert());
+}
+
 } // namespace
 
 void bind_array_modem(py::module_& module) {
+    bind_to_floats<int8_t>(module);
+    bind_to_floats<uint8_t>(module);
+    bind_to_floats<int16_t>(module);
     py::class_<Shared<FrameWriter>>(module, "FrameWriter",
                                     "The transmitter of modem_tx for PDUs, on arrays.")
         .def(py::init<double, double, double, double, int, bool, Waveform>(), "sps"_a = 2,

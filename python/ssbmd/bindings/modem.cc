@@ -7,6 +7,28 @@
 namespace gr::ssbmd::bindings {
 namespace {
 
+/*! Where each run of pieces that follow each other in one stream starts, its stream, and its
+ * offset. */
+std::vector<std::tuple<uint64_t, long, long>> unbroken_runs(const std::vector<gr::tag_t>& tags) {
+    const pmt::pmt_t absent = pmt::from_long(-1);
+    const pmt::pmt_t keys[] = {pmt::intern("stream_id"), pmt::intern("offset"),
+                               pmt::intern("last")};
+    std::vector<std::tuple<uint64_t, long, long>> runs;
+    bool has_ended = true;
+    for (const gr::tag_t& tag : tags) {
+        const long stream = pmt::to_long(pmt::dict_ref(tag.value, keys[0], absent));
+        const long offset = pmt::to_long(pmt::dict_ref(tag.value, keys[1], absent));
+        const auto goes_on = [&](uint64_t position, long its_stream, long its_offset) {
+            return stream == its_stream &&
+                   offset - its_offset == static_cast<long>(tag.offset - position);
+        };
+        if (has_ended || !std::apply(goes_on, runs.back()))
+            runs.emplace_back(tag.offset, stream, offset);
+        has_ended = pmt::is_true(pmt::dict_ref(tag.value, keys[2], pmt::PMT_T));
+    }
+    return runs;
+}
+
 modem_tx::sptr make_transmitter(const AnyMode& mode, double sps, double rolloff, double level,
                                 Transmission transmission, double timeout_ms, int padding,
                                 int stream_id, double offset, double max_delay_ms,
@@ -129,6 +151,7 @@ void bind_modem(py::module_& module) {
              "The id of the first byte stream that was heard, or None.")
         .def("take_stream_ends", &modem_rx::take_stream_ends,
              "The ends of streams since the last call, the oldest first.");
+    module.def("_unbroken_runs", &unbroken_runs, "tags"_a);
 }
 
 } // namespace gr::ssbmd::bindings

@@ -6,14 +6,15 @@ from __future__ import annotations
 import hashlib
 import threading
 from collections import deque
-from typing import Any
 
 import numpy as np
 import pmt
 
-from ..ssbmd_python import StreamEnd, modem_rx
+from ..ssbmd_python import StreamEnd, _unbroken_runs, modem_rx
 from ..support.files import Output
 from .running import Buffers, GuardedBlock
+
+_DATA_TAG = pmt.intern("ssbmd_data")
 
 
 class ReceivedFile(GuardedBlock):
@@ -75,22 +76,15 @@ class ReceivedFile(GuardedBlock):
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
         data = inputs[0]
-        done = 0
-        for tag in self.get_tags_in_window(0, 0, len(data), pmt.intern("ssbmd_data")):
-            start = tag.offset - self.nitems_read(0)
-            self._take(data[done:start].data)
+        done, first = 0, self.nitems_read(0)
+        tags = self.get_tags_in_window(0, 0, len(data), _DATA_TAG)
+        for position, stream, offset in _unbroken_runs(tags):
+            self._take(data[done : position - first].data)
             self._settle()
-            self._position = self._place_of(tag.value)
-            done = start
+            is_ours = offset >= 0 and stream == self._modem.first_stream()
+            self._position, done = offset if is_ours else None, position - first
         self._take(data[done:].data)
         return len(data)
-
-    def _place_of(self, about: Any) -> int | None:
-        stream, offset = (
-            pmt.to_long(pmt.dict_ref(about, pmt.intern(key), pmt.from_long(-1)))
-            for key in ("stream_id", "offset")
-        )
-        return offset if offset >= 0 and stream == self._modem.first_stream() else None
 
     def _take(self, data: memoryview) -> None:
         with self._lock:

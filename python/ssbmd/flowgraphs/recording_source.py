@@ -18,7 +18,8 @@ from ..search.parameters import Samples
 from .diagnosis import PROBE_BYTES
 from .running import Buffers, GuardedBlock
 
-_BUFFER_SAMPLES = 1 << 18
+#: A call of a block in Python costs as much as converting 30,000 samples, so it waits for this room.
+_LEAST_SAMPLES = 1 << 18
 _Piece = tuple[NDArray[np.uint8], SampleType]  # of whole samples
 
 
@@ -116,7 +117,8 @@ class SampleSource(GuardedBlock):
     def __init__(self, reader: SampleReader) -> None:
         super().__init__("sample_source", None, [np.complex64])
         self._reader = reader
-        self.set_min_output_buffer(0, _BUFFER_SAMPLES)
+        self.set_output_multiple(_LEAST_SAMPLES)
+        self.set_min_output_buffer(0, 4 * _LEAST_SAMPLES)
 
     def step(self, inputs: Buffers, outputs: Buffers) -> int:
         count = self._reader.read_into(outputs[0])

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..ssbmd_python import _to_floats
+
 #: The types that radios commonly give.
 RAW_TYPES = ("cf32", "ci16", "ci8", "cu8")
 
@@ -28,6 +30,7 @@ _ALIASES = {
     for alias in aliases.split()
 }
 _NAME = re.compile(r"c(f32|f64|i24|[iu](?:8|16|32))(?:_([lb])e)?")
+_NATIVE_PARTS = tuple(map(np.dtype, (np.int8, np.uint8, np.int16)))  # three times as fast
 _FLOAT32_BITS = 24  # of the significand
 
 
@@ -91,11 +94,11 @@ class SampleType:
         if self.part.kind == "f":
             with np.errstate(all="ignore"):  # the bytes may be of another type
                 values[:] = parts
-        elif self._zero:
+        elif parts.dtype in _NATIVE_PARTS and parts.flags.aligned and parts.flags.c_contiguous:
+            _to_floats(parts, self._zero, float(gain), values)
+        else:
             np.subtract(parts, np.float32(self._zero), out=values, dtype=np.float32)
             values *= gain
-        else:
-            np.multiply(parts, gain, out=values, dtype=np.float32)
         return out
 
     def _parts(self, raw: NDArray[np.uint8]) -> NDArray[Any]:
