@@ -23,7 +23,7 @@ AirReceiver::AirReceiver(MakeWaveform make_waveform, const Pulse& pulse, double 
                          int threads)
     : tuner_(pulse, offset), pulse_(tuner_.pulse()),
       waveform_(make_waveform(pulse_, tuner_.centre())), geometry_(waveform_->geometry()),
-      history_(pulse_.samples(geometry_.margin + kPredictionSlack)),
+      history_(pulse_.samples(geometry_.margin + kPredictionSlack), threads == 1 ? 2 : 4),
       search_(*waveform_, pulse_, number_modes(custom_modes)), jobs_(job_count(threads)),
       pool_(
           threads, job_count(threads),

@@ -12,8 +12,11 @@ namespace gr::ssbmd {
 /*! The latest samples, by their number in the stream. One thread calls its methods. */
 class History {
 public:
-    /*! It begins with this much silence before sample 0. */
-    explicit History(int64_t silence) : start_(-silence) {
+    /*! It begins with this much silence before sample 0, and with \p buffers ready for use. */
+    History(int64_t silence, int buffers) : start_(-silence) {
+        constexpr size_t kUsualRoom = 150000; // at 2 samples a symbol
+        for (int i = 0; i < buffers; ++i)
+            spares_.emplace_back(std::make_shared<Fifo<Sample>>())->reset(kUsualRoom);
         with_room_for(silence).push_zeros(silence);
     }
 
@@ -24,7 +27,7 @@ public:
 
     /*! To append up to \p count samples to. */
     Fifo<Sample>& with_room_for(size_t count) {
-        constexpr size_t kHeadroom = 4; // so that little of the stream is copied
+        constexpr size_t kHeadroom = 3; // so that little of the stream is copied
         if (samples_->room() >= count)
             return *samples_;
         auto spare = std::find_if(spares_.begin(), spares_.end(),

@@ -66,9 +66,9 @@ HWY_INLINE void fold_cosets(const Vec* terms, Vec* llrs) {
 }
 
 /*! Writes kLevels vectors, of which those beyond the coded levels are 0. */
-template <typename Domain, int kLevels>
+template <typename Domain, int kLevels, bool kIsPlain>
 HWY_INLINE void fold_coded(const SymbolModel& model, const Vec* terms, Vec* llrs) {
-    if constexpr (kLevels > Constellation::kCosetBits) {
+    if constexpr (!kIsPlain && kLevels > Constellation::kCosetBits) {
         if (model.coded_levels < kLevels) {
             for (int level = Constellation::kCosetBits; level < kLevels; ++level)
                 llrs[level] = hn::Zero(kTag);
@@ -79,14 +79,15 @@ HWY_INLINE void fold_coded(const SymbolModel& model, const Vec* terms, Vec* llrs
     fold<Domain, 1 << kLevels>(terms, llrs);
 }
 
-template <int kLevels>
+/*! A plain problem has one variance and codes all levels; a loop of its own is 7% faster. */
+template <int kLevels, bool kIsPlain>
 HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
                              const float* variances, float* llr, ptrdiff_t stride) {
     constexpr int kSize = 1 << kLevels;
     const Vec y = hn::LoadU(kTag, samples);
     Mask has_llrs = is_finite(y);
     Vec precision = hn::Set(kTag, problem.precision);
-    if (problem.noise_variances != nullptr) {
+    if (!kIsPlain && problem.noise_variances != nullptr) {
         const Vec variance = hn::LoadU(kTag, variances);
         precision = precision_of(problem.model, variance);
         has_llrs = hn::Or(has_llrs, hn::Not(is_observed(variance)));
@@ -99,7 +100,7 @@ HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
     for (int i = 0; i < kSize; ++i)
         terms[i] = floored_exp(hn::Sub(metrics[i], best));
     Vec llrs[kLevels];
-    fold_coded<Likelihoods, kLevels>(problem.model, terms, llrs);
+    fold_coded<Likelihoods, kLevels, kIsPlain>(problem.model, terms, llrs);
 
     // The floor under the terms spoils LLRs beyond 60 or so. Those need the slow way.
     if (problem.limit > kQuickLlrLimit) {
@@ -109,7 +110,7 @@ HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
         const auto spoilt = hn::Gt(largest, hn::Set(kTag, kQuickLlrLimit));
         if (!hn::AllFalse(kTag, spoilt)) {
             Vec exact[kLevels];
-            fold_coded<LogLikelihoods, kLevels>(problem.model, metrics, exact);
+            fold_coded<LogLikelihoods, kLevels, kIsPlain>(problem.model, metrics, exact);
             for (int level = 0; level < kLevels; ++level)
                 llrs[level] = hn::IfThenElse(spoilt, exact[level], llrs[level]);
         }
@@ -117,7 +118,8 @@ HWY_INLINE void demap_vector(const LlrProblem& problem, const float* samples,
 
     const Vec limit = hn::Set(kTag, problem.limit);
     const Vec sign = hn::IfThenElseZero(has_llrs, hn::Set(kTag, problem.sign));
-    for (int level = 0; level < std::min(kLevels, problem.model.coded_levels); ++level)
+    const int levels = kIsPlain ? kLevels : std::min(kLevels, problem.model.coded_levels);
+    for (int level = 0; level < levels; ++level)
         hn::StoreU(hn::Mul(hn::Clamp(llrs[level], hn::Neg(limit), limit), sign), kTag,
                    llr + level * stride);
 }
@@ -128,16 +130,20 @@ void demap_all(const LlrProblem problem, const float* samples, int count, float*
     float padded_variances[kWidth] = {};
     const float* variances = problem.noise_variances != nullptr ? problem.noise_variances : samples;
     float padded_llrs[kLevels][kWidth];
-    for (int i = 0; i < count; i += kWidth) {
+    int i = 0;
+    if (problem.noise_variances == nullptr && problem.model.coded_levels == kLevels)
+        for (; i + kWidth <= count; i += kWidth)
+            demap_vector<kLevels, true>(problem, samples + i, nullptr, llr + i, count);
+    for (; i < count; i += kWidth) {
         const int left = count - i;
         const bool whole = left >= kWidth;
         if (!whole) {
             std::copy_n(samples + i, left, padded);
             std::copy_n(variances + i, left, padded_variances);
         }
-        demap_vector<kLevels>(problem, whole ? samples + i : padded,
-                              whole ? variances + i : padded_variances,
-                              whole ? llr + i : padded_llrs[0], whole ? count : kWidth);
+        demap_vector<kLevels, false>(problem, whole ? samples + i : padded,
+                                     whole ? variances + i : padded_variances,
+                                     whole ? llr + i : padded_llrs[0], whole ? count : kWidth);
         if (!whole)
             for (ptrdiff_t level = 0; level < std::min(kLevels, problem.model.coded_levels);
                  ++level)

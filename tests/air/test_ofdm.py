@@ -35,6 +35,19 @@ def test_the_oscillators_cost_under_half_a_decibel(sign):
     assert receive(samples, waveform=OFDM).data == data
 
 
+def test_every_instruction_set_measures_the_same_snr(instruction_set):
+    samples = transmit(payload(2, MODE), MODE, waveform=OFDM)
+    frames = receive(impair(samples, carrier_offset=0.03, es_n0_db=16), waveform=ANY).frames
+    assert [frame["snr_db"] for frame in frames] == pytest.approx([16, 16], abs=0.2)
+
+
+def test_a_strong_neighbour_does_not_leak_into_the_subcarriers():
+    samples = impair(transmit(payload(3, MODE), MODE, level=1, waveform=OFDM), es_n0_db=25)
+    neighbour = 10 * np.exp(2j * np.pi * 0.41234 * np.arange(len(samples)))
+    frames = receive(samples + neighbour, waveform=OFDM).frames
+    assert [frame["snr_db"] for frame in frames] == pytest.approx([25] * 3, abs=0.4)
+
+
 def test_a_frame_is_found_at_every_delay():
     data = payload(1, "pas-short-2.00")
     samples = transmit(data, "pas-short-2.00", waveform=OFDM)

@@ -39,6 +39,16 @@ def test_the_figures_are_those_of_theory():
     assert figures["snr_db_low"] < figures["snr_db"] < figures["snr_db_high"] < 16.1
 
 
+def test_the_commands_measure_with_ofdm(scratch):
+    options = ["--mode", "pas-short-1.00", "--frames", 24, "--output", "known.cf32"]
+    command("measure", "send", "--waveform", "ofdm", *options)
+    impair(np.fromfile("known.cf32", np.complex64), es_n0_db=20).tofile("rec.cf32")
+    report = json.loads(command("measure", "receive", "rec.cf32", "--output", ".", "--json").stdout)
+    figures = report["modes"]["pas-short-1.00"]
+    assert (report["waveforms"], report["limit"], figures["frames"]) == (["ofdm"], "noise", 24)
+    assert -0.1 < figures["loss_db"] < 0.5
+
+
 def test_it_joins_late_and_puts_lost_frames_down_to_their_modes():
     samples = impair(known_frames(frames=10), es_n0_db=13)  # too little for uniform-bicm
     length = 2 * ssbmd.air_frame_symbols("ss-bmd")

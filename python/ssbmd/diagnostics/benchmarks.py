@@ -23,6 +23,8 @@ _ARRAY_FRAMES = 32
 _MAX_FILE_BYTES = 100_000_000
 _MODEM_MARGIN_DB = 1.0
 _PEAK_DB = 4.0
+#: The recording repeats from this sample of a preamble on, where the joint harms no data.
+_SEAM = 96
 _PACKET_BYTES, _PACKETS_A_FRAME = 1500, 4
 
 
@@ -147,11 +149,11 @@ class Benchmarks:
         top.connect(
             blocks.vector_source_b(data.tolist(), True),
             native.modem_tx(mode, level=1, waveform=waveform),
-            blocks.head(gr.sizeof_gr_complex, 17 * length),
+            blocks.head(gr.sizeof_gr_complex, 17 * length + _SEAM),
             sink,
         )
         top.run()
-        clean = np.array(sink.data()[length:], np.complex64) * np.exp(
+        clean = np.array(sink.data()[length + _SEAM :], np.complex64) * np.exp(
             2j * np.pi * 300 * np.arange(16 * length) / length
         )
         variance = self._variance * 10 ** (-_MODEM_MARGIN_DB / 10)

@@ -18,7 +18,7 @@ from ..search.parameters import Samples
 from .diagnosis import PROBE_BYTES
 from .running import Buffers, GuardedBlock
 
-#: A call of a block in Python costs as much as converting 30,000 samples, so it waits for this room.
+#: Each call of a block in Python is slow and holds up its neighbours, so it waits for this room.
 _LEAST_SAMPLES = 1 << 18
 _Piece = tuple[NDArray[np.uint8], SampleType]  # of whole samples
 
