@@ -42,8 +42,8 @@ def test_every_instruction_set_measures_the_same_snr(instruction_set):
 
 
 def test_a_strong_neighbour_does_not_leak_into_the_subcarriers():
-    samples = impair(transmit(payload(3, MODE), MODE, level=1, waveform=OFDM), es_n0_db=25)
-    neighbour = 10 * np.exp(2j * np.pi * 0.41234 * np.arange(len(samples)))
+    samples = impair(transmit(payload(3, MODE), MODE, waveform=OFDM), es_n0_db=25)
+    neighbour = 10 * ssbmd.DEFAULT_LEVEL * np.exp(2j * np.pi * 0.41234 * np.arange(len(samples)))
     frames = receive(samples + neighbour, waveform=OFDM).frames
     assert [frame["snr_db"] for frame in frames] == pytest.approx([25] * 3, abs=0.4)
 
