@@ -54,7 +54,7 @@ def flowgraph(path: Path, **options: Any) -> gr.top_block:
 
 
 def mega_samples(path: Path) -> float:
-    return 1e-6 * path.stat().st_size / gr.sizeof_gr_complex
+    return 1e-6 * path.stat().st_size / np.dtype(np.complex64).itemsize
 
 
 @contextlib.contextmanager

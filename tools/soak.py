@@ -80,7 +80,7 @@ def add_link(
 
 @click.command()
 @click.option("--minutes", default=30.0)
-@click.option("--sample-rate", default=3e5, help="Of each link.")
+@click.option("--sample-rate", default=1e5, help="Of each link.")
 def main(minutes: float, sample_rate: float) -> None:
     """Es/N0 swings between -6 and 34 dB every 40 s, and 5000 samples in 3 million are dropped."""
     top = gr.top_block("soak")

@@ -57,12 +57,12 @@ private:
 measurement_source::sptr measurement_source::make(const std::vector<Mode>& modes, int frames,
                                                   double sps, double rolloff, double level,
                                                   double offset, std::optional<double> peak_db,
-                                                  bool equal_peak, int padding, Waveform kind) {
+                                                  bool equal_peak, int padding, Waveform waveform) {
     require(!modes.empty(), "modes is empty; give at least one");
     number_modes(modes); // refuses two with one air number
-    const std::shared_ptr<const AirWaveform> waveform =
-        waveform_to_send(kind, Pulse(sps, rolloff), offset);
-    Modulator modulator(modes.front(), waveform, level);
+    const std::shared_ptr<const AirWaveform> air =
+        waveform_to_send(waveform, Pulse(sps, rolloff), offset);
+    Modulator modulator(modes.front(), air, level);
     modulator.set_peak_db(peak_db);
     modulator.set_level_is_peak(equal_peak);
     std::vector<Turn> turns;
@@ -71,7 +71,7 @@ measurement_source::sptr measurement_source::make(const std::vector<Mode>& modes
                 "' is given twice");
         turns.push_back({mode, known_payload(mode), peak_db});
         if (equal_peak && !peak_db && !mode.spec().peak_db)
-            turns.back().peak_db = natural_peak_db(waveform->oversampling(), mode);
+            turns.back().peak_db = natural_peak_db(air->oversampling(), mode);
     }
     return gnuradio::make_block_sptr<MeasurementSourceBlock>(
         std::move(modulator), std::move(turns), in_range("frames", frames, 0, INT32_MAX),

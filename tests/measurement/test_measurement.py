@@ -19,6 +19,8 @@ from support import COMMAND, DATA, command, refusal
 from support.measuring import known_frames, through
 from support.radio import impair, payload, receive, transmit
 
+OFDM = ssbmd.Waveform.ofdm
+
 
 def figures_of(samples, **options):
     with Measurement(**options) as measurement:
@@ -47,6 +49,20 @@ def test_the_commands_measure_with_ofdm(scratch):
     figures = report["modes"]["pas-short-1.00"]
     assert (report["waveforms"], report["limit"], figures["frames"]) == (["ofdm"], "noise", 24)
     assert -0.1 < figures["loss_db"] < 0.5
+
+
+def test_noise_loading_of_ofdm_with_an_echo_agrees_with_a_noisy_channel():
+    sent = np.convolve(known_frames(["pas-short-2.00"], 20, waveform=OFDM), [0.8, *[0] * 9, 0.6])
+    with Measurement() as measurement:
+        measurement.feed(impair(sent, es_n0_db=24))
+        measurement.finish()
+        threshold_db = make_report(measurement).modes()["pas-short-2.00"]["threshold_db"]
+    above, below = (
+        figures_of(impair(sent, es_n0_db=threshold_db + more_db))["pas-short-2.00"]["frame_errors"]
+        for more_db in (0.1, -0.7)
+    )
+    assert above <= 1
+    assert below >= 10
 
 
 def test_it_joins_late_and_puts_lost_frames_down_to_their_modes():

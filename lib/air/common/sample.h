@@ -32,13 +32,14 @@ T power_of(std::complex<T> a) {
     const auto x = static_cast<float>(M_PI * (cycles - ((cycles + kRounder) - kRounder)));
     // The Taylor series at half of the angle, which the square then doubles.
     const float q = x * x;
-    const float sine =
-        x * (1 - q * (1.F / 6 - q * (1.F / 120 - q * (1.F / 5040 -
-                                                      q * (1.F / 362880 - q * (1.F / 39916800))))));
-    const float cosine =
-        1 - q * (1.F / 2 - q * (1.F / 24 -
-                                q * (1.F / 720 - q * (1.F / 40320 - q * (1.F / 3628800 -
-                                                                         q * (1.F / 479001600))))));
+    float sine = 1;
+    float cosine = 1 - q * (1.F / (11 * 12));
+#pragma GCC unroll 5
+    for (int n = 10; n > 0; n -= 2) {
+        sine = 1 - sine * (q * (1 / static_cast<float>(n * (n + 1))));
+        cosine = 1 - cosine * (q * (1 / static_cast<float>(n * (n - 1))));
+    }
+    sine *= x;
     return {cosine * cosine - sine * sine, 2 * sine * cosine};
 }
 

@@ -195,7 +195,10 @@ double OfdmFinder::first_path(const Header& header) {
     return delay;
 }
 
-/*! A strong header is also read from a pair that only touches the preamble, at a wrong time. It leaves the two periods in first_cells_ and cells_. */
+/*!
+ * A strong header is also read from a pair that only touches the preamble, at a wrong time.
+ * It leaves the two periods in first_cells_ and cells_.
+ */
 bool OfdmFinder::fills_both_periods(int block, double fraction, Tuning tuning) {
     const auto excess_from = [&](int first) {
         take_periods(first, 1, fraction);

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..design import ladder
 from ..simulation import Point
-from ..ssbmd_python import Mode, __version__
+from ..ssbmd_python import Waveform, __version__
 from ..support.files import StrPath, as_csv, write_atomically
 from .capture import KeptFrame
 from .findings import Finding, findings
@@ -167,9 +167,13 @@ class Report:
             write_atomically(Path(folder, name), text.encode(errors="replace"))
 
 
-def _own_noise(mode: Mode, frames: list[KeptFrame], signal_power: float) -> float:
+def _own_noise(report: Report, name: str, frames: list[KeptFrame]) -> float:
     """The error that the frames came with, less the clipping that belongs to their mode."""
     error = 10 ** (-float(np.median([frame.snr_db for frame in frames])) / 10)
+    mode, signal_power = frames[0].mode, report.signal_powers[name]
+    looks = [look for f, look in report.surveyed if f.mode == mode and f.waveform == Waveform.ofdm]
+    if looks:  # that SNR is mostly the weakest subcarriers', which added noise would hit again
+        error = min(error, float(np.median([look.noise + look.compression for look in looks])))
     clipping = 10 ** (mode.to_dict().get("clipping_db", -math.inf) / 10)
     return float(signal_power * max(error - clipping, 0.02 * error))
 
@@ -200,7 +204,7 @@ def make_report(
         report.signal_powers[name] = max(power - float(other_power), 0.01 * power)
     # One floor for all: what distortion costs a mode beyond that then shows in its threshold.
     own_noise = min(
-        (_own_noise(kept[name][0].mode, kept[name], report.signal_powers[name]) for name in kept),
+        (_own_noise(report, name, kept[name]) for name in kept),
         default=0,
     )
     unmeasured = "noise loading was " + ("interrupted" if curves else "left out")
