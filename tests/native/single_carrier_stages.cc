@@ -79,9 +79,10 @@ void test_frame_search() {
     Scene scene(4);
     const ptrdiff_t length = ptrdiff_t{2} * scene.layout.symbols();
     std::fill_n(&scene.samples[kLead + length], 600, 0);
-    History history;
-    history.samples.push(scene.samples.data(), scene.samples.size());
-    history.start = -kLead / 2;
+    constexpr int kSilence = kLead / 2;
+    History history(kSilence, 0);
+    history.with_room_for(scene.samples.size())
+        .push(&scene.samples[kSilence], scene.samples.size() - kSilence);
     const auto waveform = make_single_carrier(scene.pulse, 0);
     FrameSearch search(*waveform, scene.pulse, number_modes());
     while (search.advance(history)) {
@@ -91,7 +92,7 @@ void test_frame_search() {
         const FrameSearch::Found& found = search.found().data()[i];
         check(found.acquisition.header.sequence == i && found.acquisition.predicted == (i == 1),
               "the one without a header is predicted");
-        check_near(static_cast<double>(found.start() - history.start - i * length), scene.start, 1,
+        check_near(static_cast<double>(found.start() + kSilence - i * length), scene.start, 1,
                    "each in its place");
     }
 }
