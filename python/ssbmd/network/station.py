@@ -102,6 +102,7 @@ class Station:
         self.rejected: Counter[str] = Counter()
 
     def _frame_seconds(self) -> float:
+        """Of the single carrier. OFDM takes about a fifth longer, which the time-outs allow for."""
         return air_frame_symbols(self.mode) / self._symbol_rate
 
     def _queue_times(self) -> tuple[float, float]:
