@@ -103,7 +103,8 @@ def main(minutes: float, sample_rate: float) -> None:
             f"{checker.checked} bytes, {checker.wrong} wrong"
         )
     settled, last = memory[len(memory) // 3], memory[-1]
-    click.echo(f"{len(modes)} modes; {settled:.0f} MB after a third, {last:.0f} MB at the end")
+    sizes = ", ".join(f"{part[-1]:.0f}" for part in np.array_split(memory, 9))
+    click.echo(f"{len(modes)} modes; MB after each ninth of the time: {sizes}")
     has_failed = any(checker.wrong or not checker.checked for checker in checkers)
     sys.exit(has_failed or last > settled + MAX_GROWTH_MB)
 
