@@ -34,7 +34,10 @@ def why_no_namespaces() -> str | None:
     name = f"ssbmd-{os.getpid()}-probe"
     try:
         subprocess.run(["ip", "netns", "add", name], check=True, capture_output=True)
-        subprocess.run(["ip", "netns", "delete", name], check=True)
+        try:
+            subprocess.run(["ip", "netns", "exec", name, "true"], check=True, capture_output=True)
+        finally:
+            subprocess.run(["ip", "netns", "delete", name], check=True)
         os.close(os.open("/dev/net/tun", os.O_RDWR))
     except (OSError, subprocess.CalledProcessError) as error:
         return f"this user cannot make network namespaces with TUN interfaces: {error}"

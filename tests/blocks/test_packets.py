@@ -157,6 +157,7 @@ def test_a_limit_on_the_delay_drops_and_counts(transmission):
     with Link(valve, mode=SHORT, transmission=transmission, max_delay_ms=300) as link:
         link.send(*[bytes(900)] * 100)
         wait_until(lambda: link.tx.statistics()["backlog_ms"] > 350)
+        time.sleep(0.35)  # on a busy machine the last one came much later than the first
         valve.allowed = 10**9
         wait_until(lambda: link.arrived() + link.tx.pdus_dropped() == 100)
         late = link.tx.pdus_dropped()

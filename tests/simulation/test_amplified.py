@@ -6,7 +6,7 @@ from gnuradio import ssbmd
 from gnuradio.ssbmd.design import ladder, predicted_peak_threshold_db
 from gnuradio.ssbmd.design.peak_thresholds import peak_threshold_db
 from gnuradio.ssbmd.simulation import Result, simulate
-from support import DATA, command, refusal
+from support import DATA, command, refusal, stored_json
 
 LIMITER = ssbmd.Amplifier()
 
@@ -59,7 +59,7 @@ def test_a_result_keeps_its_amplifier(scratch):
 
 def test_the_stored_files_open():
     result = Result.load(DATA / "simulation-v2.json")
-    assert result.to_dict() == json.loads((DATA / "simulation-v2.json").read_text())
+    assert result.to_dict() == stored_json("simulation-v2.json")
     assert result.setup.amplifier.model == "rapp"
     assert ssbmd.Mode(DATA / "mode-v3-peak.json").peak_db == 4.4
 

@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import json
 
 import numpy as np
 import pytest
 from gnuradio.ssbmd.channel.fading import limit_snr_db
 from gnuradio.ssbmd.simulation import Result, simulate
-from support import DATA, command, refusal
+from support import DATA, command, refusal, stored_json
 
 
 def test_the_ergodic_capacity_agrees_with_a_direct_mean():
@@ -41,5 +40,5 @@ def test_the_command_shows_the_limit(scratch):
 
 def test_the_stored_file_opens():
     result = Result.load(DATA / "simulation-v3.json")
-    assert result.to_dict() == json.loads((DATA / "simulation-v3.json").read_text())
+    assert result.to_dict() == stored_json("simulation-v3.json")
     assert result.setup.channel == "eva"

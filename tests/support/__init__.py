@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the tests share."""
 
+import json
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 from gnuradio import ssbmd
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -74,3 +76,10 @@ def peak_megabytes(*arguments):
 
 def resident_megabytes():
     return int(Path("/proc/self/statm").read_text().split()[1]) * 4096 / 2**20
+
+
+def stored_json(name):
+    """Its floats compare to nine digits: SciPy's releases differ in the last ones."""
+    return json.loads(
+        (DATA / name).read_text(), parse_float=lambda text: pytest.approx(float(text), rel=1e-9)
+    )
