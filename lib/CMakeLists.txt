@@ -24,7 +24,7 @@ target_compile_options(ssbmd-kernels PRIVATE -ffp-contract=off -fno-math-errno -
 target_compile_definitions(ssbmd-kernels PUBLIC
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 
-# The check on another CPU leaves out the radio frame, and so needs none of its libraries.
+# The check on another CPU has only the radio receiver's vector loops, which need no library.
 if(NOT (SSBMD_KERNELS_ONLY AND CMAKE_CROSSCOMPILING))
     find_package(Volk REQUIRED)
     find_path(SODIUM_INCLUDE_DIR sodium.h REQUIRED)
@@ -37,6 +37,11 @@ if(NOT (SSBMD_KERNELS_ONLY AND CMAKE_CROSSCOMPILING))
     target_link_libraries(ssbmd-kernels PUBLIC Volk::volk ${SODIUM_LIBRARY}
         ${FFTW_THREADS_LIBRARY} ${FFTW_LIBRARY})
     target_include_directories(ssbmd-kernels SYSTEM PUBLIC ${SODIUM_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
+else()
+    target_sources(ssbmd-kernels PRIVATE air/common/filter_loops.cc air/common/sample_loops.cc
+        air/common/pulse.cc air/peaks/peak_loops.cc air/single_carrier/blind_phase.cc
+        air/single_carrier/frame_layout.cc air/single_carrier/turn_correlator.cc
+        air/single_carrier/walk_likelihoods.cc)
 endif()
 
 # The standard headers take longer to compile and to lint than our files, so each folder is one unit.

@@ -46,6 +46,10 @@ struct alignas(64) Rounded {
 
 /*! The intervals of a vector of stripes. */
 struct Interval {
+    // Spelt out: one that the compiler makes would lack the instruction set, which NEON refuses.
+    Interval() : Interval(hn::Zero(kTag), hn::Zero(kTag), hn::Zero(kTag)) {}
+    Interval(Vec start, Vec end, Vec unit) : start(start), end(end), unit(unit) {}
+
     Vec start;
     Vec end;
     Vec unit; //!< the width for one symbol of the urn
