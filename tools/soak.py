@@ -16,6 +16,7 @@ from gnuradio.ssbmd import Waveform
 from gnuradio.ssbmd.flowgraphs.running import Buffers, GuardedBlock, run
 
 PATTERN = np.random.default_rng(0).integers(0, 256, 1000003, dtype=np.uint8)
+#: For each link. A worker's decoders and tables for a mode are made as it first needs them.
 MAX_GROWTH_MB = 10
 
 
@@ -106,7 +107,7 @@ def main(minutes: float, sample_rate: float) -> None:
     sizes = ", ".join(f"{part[-1]:.0f}" for part in np.array_split(memory, 9))
     click.echo(f"{len(modes)} modes; MB after each ninth of the time: {sizes}")
     has_failed = any(checker.wrong or not checker.checked for checker in checkers)
-    sys.exit(has_failed or last > settled + MAX_GROWTH_MB)
+    sys.exit(has_failed or last > settled + MAX_GROWTH_MB * len(links))
 
 
 if __name__ == "__main__":
