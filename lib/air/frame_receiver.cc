@@ -2,6 +2,7 @@
 #include "air/frame_receiver.h"
 
 #include "air/common/mode_advisor.h"
+#include "air/common/sum_loops.h"
 #include "support/require.h"
 
 #include <utility>
@@ -46,7 +47,6 @@ void FrameReceiver::take_turns(const FrameSamples& frame, Reception& reception) 
     has_looked_ = {};
     DecodeStatus status;
     bool good = decode(codec, reception, status);
-    const bool saved_by_learning = good && reception.passes > 1;
     while (!good && demodulator_->try_again(status, demodulated))
         good = decode(codec, reception, status);
     if (good) {
@@ -54,10 +54,6 @@ void FrameReceiver::take_turns(const FrameSamples& frame, Reception& reception) 
         sent_.resize(demodulated.symbols.size());
         codec.decoded_symbols(as_floats(sent_.data()));
         demodulator_->assess(sent_, demodulated);
-        // Learning also absorbs phase noise, which only the demodulator's second try can name.
-        if (saved_by_learning && demodulated.channel.limit == Limit::noise &&
-            demodulator_->try_again(failure_, demodulated))
-            demodulator_->assess(sent_, demodulated);
     }
     reception.snr_db = effective_snr_db(mode, demodulated.channel.snr);
 }
@@ -73,7 +69,6 @@ bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& sta
                                       : codec.decode(samples, variances, bits);
         if (accept(status, reception))
             return true;
-        failure_ = status;
         // Distortion is looked for once in each kind of estimate: for the frame, and by symbol.
         if (!in.shows_distortion || surplus_db(codec.mode(), in.channel.snr) < -kMostLearnableDb ||
             std::exchange(has_looked_[variances == nullptr ? 0 : 1], true))

@@ -29,7 +29,6 @@ private:
     Samples symbols_; // these two are lent to a reception that does not keep them
     std::vector<uint8_t> bits_;
     Samples sent_;
-    DecodeStatus failure_;      // of the last pass without learning
     bool is_distorted_ = false; // whether learning has brought the decoder nearer to this frame
     std::array<bool, 2> has_looked_{};
 };

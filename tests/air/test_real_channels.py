@@ -40,12 +40,15 @@ def test_frames_arrive_and_the_limit_is_named(name, draw, above_db, limit):
     row = ROWS[name]
     received = trial(name, [row.mode] * FRAMES, row.reference_db(draw) + above_db, draw)
     assert len(received.good) >= FRAMES - 1
-    if limit == "phase noise":  # this mask is so mild that only about half of the frames show it
-        limits = Counter(frame["limit"] for frame in received.frames)
-        assert limits.keys() <= {"noise", limit}
-        assert limits[limit] >= FRAMES / 3
-    else:
-        assert commonest_limit(received.frames) == limit
+    assert commonest_limit(received.frames) == limit
+
+
+@pytest.mark.parametrize("above_db", [0.5, 2])
+@pytest.mark.parametrize(("name", "limit"), [("phase-noise", "phase noise"), ("white", "noise")])
+def test_mild_phase_noise_is_told_from_none_in_nearly_every_frame(name, limit, above_db):
+    row = ROWS["phase-noise"]
+    received = trial(name, [row.mode] * FRAMES, row.reference_db(0) + above_db)
+    assert sum(frame["limit"] == limit for frame in received.frames) >= 0.9 * FRAMES
 
 
 @pytest.mark.parametrize(("name", "share"), [("fading-1e-4", 0.85), ("fading-1e-3", 0.8)])

@@ -9,6 +9,7 @@
 #include "air/common/residual.h"
 #include "air/common/smoother.h"
 #include "air/common/soft_reference.h"
+#include "air/common/sum_loops.h"
 #include "air/common/tone_remover.h"
 #include "air/common/tuner.h"
 #include "signals.h"

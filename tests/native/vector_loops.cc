@@ -3,6 +3,7 @@
 // The radio receiver's vector loops, each against its definition.
 
 #include "air/common/pulse.h"
+#include "air/common/sum_loops.h"
 #include "air/history.h"
 #include "air/single_carrier/turn_correlator.h"
 #include "signals.h"
@@ -43,6 +44,24 @@ void test_sums(int count) {
     check_close(moments.values, values, 1e-4, "the sum");
     check_close(moments.squares, squares, 1e-4, "the sum of the squares");
     check_near(moments.energy, energy_of(a.data(), count), 1e-3, "the energy");
+}
+
+void test_errors(int count) {
+    const Samples y = gaussian(count, 1, 6);
+    const Samples x = gaussian(count, 1, 7);
+    Samples errors(count);
+    ErrorSums rest = take_errors(y.data(), 0.5F, x.data(), count, errors.data());
+    for (int i = 0; i < count; ++i) {
+        check_close(errors[i], 0.5F * y[i] - x[i], 1e-6, "an error");
+        const Sample q = errors[i] * std::conj(x[i]);
+        rest.errors -= std::norm(errors[i]);
+        rest.along -= q.real();
+        rest.reference -= std::norm(x[i]);
+        rest.radial -= q.real() * q.real();
+        rest.tangential -= q.imag() * q.imag();
+    }
+    for (const float sum : {rest.errors, rest.along, rest.reference, rest.radial, rest.tangential})
+        check_near(sum, 0, 1e-3, "a sum over the errors");
 }
 
 void test_order_statistic(int count) {
@@ -107,6 +126,7 @@ int main() {
     test_phasor();
     for (const int count : {0, 1, 7, 8, 33, 100}) {
         test_sums(count);
+        test_errors(count);
         test_order_statistic(count);
     }
     for (const double step : {1.0, 1.6, 2.0, 2.00005, 1.99995, 2.001, 4.00003})

@@ -7,37 +7,34 @@
 #define HWY_TARGET_INCLUDE "air/common/filter_loops.cc"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
+#include "air/common/sample_vector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::ssbmd::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr hn::CappedTag<float, 16> kTag;
-using Vec = hn::Vec<decltype(kTag)>;
 /*! After the point. */
 constexpr int kTimeBits = 32;
 constexpr ptrdiff_t kWidth = hn::MaxLanes(kTag);
 
-#if HWY_TARGET != HWY_SCALAR
-template <typename D>
-HWY_INLINE void store_total(D d, hn::Vec<D> values, Sample* out) {
-    if constexpr (hn::MaxLanes(D()) > 2) {
-        const hn::Half<D> half;
-        store_total(half, hn::Add(hn::LowerHalf(half, values), hn::UpperHalf(half, values)), out);
-    } else {
-        hn::StoreU(values, d, as_floats(out));
-    }
-}
+/*! Sample times with kTimeBits after the point. Half a phase more makes truncation round. */
+struct Times {
+    Times(const FilterBank& bank, double start, double step)
+        : shift(kTimeBits - bank.phase_bits),
+          first(std::llround(start * 0x1p32) + (int64_t{1} << (shift - 1))),
+          increment(std::llround(step * 0x1p32)) {}
 
+    int shift;
+    int64_t first;
+    int64_t increment;
+};
+
+#if HWY_TARGET != HWY_SCALAR
 /*! The outputs of a filter for kLength times in a row. */
 class Run {
     static constexpr ptrdiff_t kVectors = 8;
 
 public:
-    static constexpr ptrdiff_t kSamples = hn::MaxLanes(kTag) / 2;
     static constexpr ptrdiff_t kLength = kVectors * kSamples;
 
     HWY_INLINE Run() {
@@ -55,9 +52,9 @@ public:
         add_spaced<1>(in + tap, weights + tap * stride, stride, taps - tap);
     }
 
-    HWY_INLINE void store(Sample* out) const {
+    HWY_INLINE void write(Sample* out) const {
         for (ptrdiff_t v = 0; v < kVectors; ++v)
-            hn::StoreU(sums_[v], kTag, as_floats(out + v * kSamples));
+            store(sums_[v], out + v * kSamples);
     }
 
 private:
@@ -68,10 +65,7 @@ private:
         for (ptrdiff_t tap = 0; tap < taps; ++tap) {
 #pragma GCC unroll 16
             for (ptrdiff_t u = 0; u < kVectors + kShared - 1; ++u) {
-                auto x = hn::LoadU(kTag, as_floats(in + tap + u * kSamples));
-#if HWY_ARCH_X86
-                asm("" : "+v"(x.raw)); // or the compiler loads it again for each use
-#endif
+                const Vec x = load(in + tap + u * kSamples);
 #pragma GCC unroll 4
                 for (ptrdiff_t j = 0; j < kShared; ++j)
                     if (u >= j && u - j < kVectors)
@@ -89,10 +83,9 @@ private:
  * third of the loads, and no sums across a vector. \return false if it is not that near
  */
 template <ptrdiff_t kStep>
-bool apply_in_runs(const Sample* in, const FilterBank& bank, int64_t time, int64_t increment,
-                   int count, Sample* out) {
+bool apply_in_runs(const Sample* in, const FilterBank& bank, Times times, int count, Sample* out) {
     constexpr ptrdiff_t kMostTaps = 256;
-    const int shift = kTimeBits - bank.phase_bits;
+    const auto [shift, time, increment] = times;
     const int64_t drift = (increment - (kStep << kTimeBits)) * Run::kLength;
     if (std::abs(drift) > int64_t{1} << (shift - 1) || bank.length > kMostTaps ||
         count < Run::kLength)
@@ -112,7 +105,7 @@ bool apply_in_runs(const Sample* in, const FilterBank& bank, int64_t time, int64
         for (ptrdiff_t place = 0; place < kStep; ++place)
             run.add(kStep == 1 ? first : reinterpret_cast<const Sample*>(planes[place]),
                     row + 2 * place, 2 * kStep, taps);
-        run.store(out + i);
+        run.write(out + i);
     }
     return true;
 }
@@ -151,7 +144,7 @@ void sum_dense(const Sample* in, const std::vector<float>& weights, int count, S
         i = std::min(i, count - Run::kLength); // the last run overlaps the one before
         Run run;
         run.add(in + i, weights.data(), 1, taps);
-        run.store(out + i);
+        run.write(out + i);
     }
 #endif
     for (; i < count; ++i) {
@@ -181,18 +174,6 @@ void interleave_all(const Sample* in, int rows, int count, Sample* out) {
     else
         interleave_by(in, rows, count, out);
 }
-
-/*! Sample times with kTimeBits after the point. Half a phase more makes truncation round. */
-struct Times {
-    Times(const FilterBank& bank, double start, double step)
-        : shift(kTimeBits - bank.phase_bits),
-          first(std::llround(start * 0x1p32) + (int64_t{1} << (shift - 1))),
-          increment(std::llround(step * 0x1p32)) {}
-
-    int shift;
-    int64_t first;
-    int64_t increment;
-};
 
 template <size_t kBanks>
 HWY_INLINE void apply_rows(const Sample* in, const FilterBank* banks, Times times, int count,
@@ -224,7 +205,7 @@ HWY_INLINE void apply_rows(const Sample* in, const FilterBank* banks, Times time
 #if HWY_TARGET == HWY_SCALAR
             outs[bank][i] = {hn::GetLane(parts[0]), hn::GetLane(parts[1])};
 #else
-            store_total(kTag, parts[0], outs[bank] + i);
+            outs[bank][i] = total(kTag, parts[0]);
 #endif
         }
     }
@@ -234,9 +215,9 @@ void apply_bank(const Sample* in, const FilterBank& bank, double start, double s
                 Sample* out) {
     const Times times(bank, start, step);
 #if HWY_TARGET != HWY_SCALAR
-    if (apply_in_runs<1>(in, bank, times.first, times.increment, count, out) ||
-        apply_in_runs<2>(in, bank, times.first, times.increment, count, out) ||
-        apply_in_runs<4>(in, bank, times.first, times.increment, count, out))
+    if (apply_in_runs<1>(in, bank, times, count, out) ||
+        apply_in_runs<2>(in, bank, times, count, out) ||
+        apply_in_runs<4>(in, bank, times, count, out))
         return;
 #endif
     const FilterBank copy = bank; // which no output can overwrite

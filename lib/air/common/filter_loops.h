@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air/common/sample_loops.h"
+#include "air/common/sample.h"
 
 namespace gr::ssbmd {
 

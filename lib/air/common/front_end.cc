@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/front_end.h"
 
+#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
+
 #include <utility>
 
 namespace gr::ssbmd {

@@ -3,6 +3,7 @@
 
 #include "air/common/filter_loops.h"
 #include "air/common/oscillator.h"
+#include "air/common/sample_loops.h"
 
 namespace gr::ssbmd {
 

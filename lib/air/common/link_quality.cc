@@ -10,6 +10,8 @@ namespace gr::ssbmd {
 namespace {
 
 constexpr double kLeastNamedLossDb = 0.5;
+/*! It is measured on all of a frame's symbols, to within 0.1 dB. */
+constexpr double kLeastNamedPhaseNoiseDb = 0.3;
 
 } // namespace
 
@@ -26,8 +28,9 @@ void LossBudget::raise(Limit limit, double loss_db) {
 
 Limit LossBudget::worst() const {
     const auto* const dearest = std::max_element(losses_db_.begin(), losses_db_.end());
-    return *dearest < kLeastNamedLossDb ? Limit::noise
-                                        : static_cast<Limit>(dearest - losses_db_.begin());
+    const auto limit = static_cast<Limit>(dearest - losses_db_.begin());
+    const double least = limit == Limit::phase_noise ? kLeastNamedPhaseNoiseDb : kLeastNamedLossDb;
+    return *dearest < least ? Limit::noise : limit;
 }
 
 double SnrProfile::effective_db(double entropy) const {

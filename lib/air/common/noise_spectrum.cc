@@ -2,7 +2,7 @@
 #include "air/common/noise_spectrum.h"
 
 #include "air/common/sample.h"
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 
 #include <numeric>
 

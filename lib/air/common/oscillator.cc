@@ -16,24 +16,27 @@ Oscillator::Oscillator(double cycles_per_sample, double phase_cycles)
     phasors(frequency_, kTimes.data(), kChunk, within_.data());
 }
 
-void Oscillator::mix(Sample* samples, size_t count) {
-    if (frequency_ == 0 && phase_ == 0)
-        return;
+template <typename Work>
+void Oscillator::in_chunks(Sample* samples, size_t count, const Work& work) {
     for (size_t start = 0; start < count; start += kChunk) {
-        const auto size = static_cast<int>(std::min<size_t>(kChunk, count - start));
-        multiply(samples + start, phasor(phase_), within_.data(), size, samples + start);
-        phase_ += frequency_ * size;
+        const auto length = static_cast<int>(std::min<size_t>(kChunk, count - start));
+        work(samples + start, phasor(phase_), length);
+        phase_ += frequency_ * length;
     }
     phase_ -= std::floor(phase_);
 }
 
+void Oscillator::mix(Sample* samples, size_t count) {
+    if (frequency_ != 0 || phase_ != 0)
+        in_chunks(samples, count, [&](Sample* chunk, const Sample& first, int length) {
+            multiply(chunk, first, within_.data(), length, chunk);
+        });
+}
+
 void Oscillator::add(const Sample& size, Sample* samples, size_t count) {
-    for (size_t start = 0; start < count; start += kChunk) {
-        const auto length = static_cast<int>(std::min<size_t>(kChunk, count - start));
-        add_multiple(samples + start, times(size, phasor(phase_)), within_.data(), length);
-        phase_ += frequency_ * length;
-    }
-    phase_ -= std::floor(phase_);
+    in_chunks(samples, count, [&](Sample* chunk, const Sample& first, int length) {
+        add_multiple(chunk, times(size, first), within_.data(), length);
+    });
 }
 
 } // namespace gr::ssbmd

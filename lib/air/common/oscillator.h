@@ -21,6 +21,9 @@ public:
 private:
     static constexpr int kChunk = 256;
 
+    template <typename Work>
+    void in_chunks(Sample* samples, size_t count, const Work& work);
+
     double frequency_;
     double phase_;
     std::array<Sample, kChunk> within_{};

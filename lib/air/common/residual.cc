@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/residual.h"
 
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 #include "support/decibel.h"
 
 #include <utility>
@@ -43,19 +43,14 @@ void Residual::add_to(LossBudget& budget) const {
 
 Residual analyse_residual(const Sample* received, const Sample* sent, int count, Samples& errors) {
     errors.resize(count);
-    const auto [energy_before, bias, sent_energy] =
-        take_errors(received, sent, count, errors.data());
+    ErrorSums sums = take_errors(received, 1, sent, count, errors.data());
     // Behind an amplifier, the data has another gain than the pilots that it was scaled by.
-    const float gain = 1 + bias / (sent_energy + 1e-20F);
-    float error_energy = energy_before;
-    if (bias * (gain - 1) > kNotableGainShare * error_energy &&
-        std::abs(gain - 1) < kMostGainError) {
-        std::transform(received, received + count, sent, errors.begin(),
-                       [scale = 1 / gain](Sample y, Sample x) { return scale * y - x; });
-        error_energy = energy_of(errors.data(), count);
-    }
+    const float gain_error = sums.along / (sums.reference + 1e-20F);
+    if (sums.along * gain_error > kNotableGainShare * sums.errors &&
+        std::abs(gain_error) < kMostGainError)
+        sums = take_errors(received, 1 / (1 + gain_error), sent, count, errors.data());
     Residual residual;
-    residual.variance = std::max<double>(error_energy / static_cast<float>(count), kLeastNoise);
+    residual.variance = std::max<double>(sums.errors / static_cast<float>(count), kLeastNoise);
     const int blocks = count / kLevelBlock;
     double product = 1; // of a few blocks, to save logarithms
     for (ptrdiff_t block = 1; block <= blocks; ++block) {
@@ -80,18 +75,13 @@ Residual analyse_residual(const Sample* received, const Sample* sent, int count,
             std::sqrt(significant(
                 power_of(correlation(e + lag, e, tested - lag)) / (energy * energy), tested)));
 
-    // With q = e conj(x), the radial error is Re q / |x| and the tangential one Im q / |x|.
     Sample image;
-    float squares = 0;     // Re q^2: radial less tangential
-    float magnitudes = 0;  // |q|^2
-    Sample along[2] = {};  // q, times 1 and |x|^2
+    Sample along[2] = {};  // q = e conj(x), times 1 and |x|^2
     float moments[3] = {}; // |x|^2, |x|^4, |x|^6
     for (int i = 0; i < tested; ++i) {
         const Sample q = times(e[i], std::conj(x[i]));
         const float power = power_of(x[i]);
         image += times(e[i], x[i]);
-        squares += q.real() * q.real() - q.imag() * q.imag();
-        magnitudes += power_of(q);
         along[0] += q;
         along[1] += q * power;
         moments[0] += power;
@@ -106,10 +96,10 @@ Residual analyse_residual(const Sample* received, const Sample* sent, int count,
     const double bend = std::pow(std::min(cubic.real(), 0.F), 2) + std::pow(cubic.imag(), 2);
     if (cubic_energy > 0.01 * tested)
         residual.compression = significant(bend / (cubic_energy * energy), 2 * tested);
-    // Weighting by |x|^2 favours phase noise by the symbols' kurtosis.
-    const double excess = -squares / (magnitudes + 1e-30);
+    // The sums weight each error by |x|^2, which favours phase noise by the symbols' kurtosis.
+    const double excess = (sums.tangential - sums.radial) / (sums.tangential + sums.radial + 1e-30);
     const double kurtosis = moments[1] * static_cast<double>(tested) / (moments[0] * moments[0]);
-    if (excess > 0 && significant(excess * excess / kurtosis, tested) > 0)
+    if (excess > 0 && significant(excess * excess / kurtosis, count) > 0)
         residual.tangential = excess / (kurtosis - (kurtosis - 1) * excess);
     return residual;
 }

@@ -2,7 +2,7 @@
 #include "air/common/tone_remover.h"
 
 #include "air/common/oscillator.h"
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 
 #include <array>
 

@@ -2,6 +2,7 @@
 #include "air/common/tone_search.h"
 
 #include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 
 #include <algorithm>
 

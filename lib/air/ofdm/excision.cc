@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/ofdm/excision.h"
 
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 
 namespace gr::ssbmd {
 namespace {

@@ -3,6 +3,7 @@
 
 #include "air/common/oscillator.h"
 #include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 
 #include <numeric>
 #include <utility>

@@ -2,6 +2,8 @@
 #include "air/ofdm/ofdm_demodulator.h"
 
 #include "air/common/mode_advisor.h"
+#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 #include "support/decibel.h"
 
 namespace gr::ssbmd {
@@ -237,7 +239,8 @@ void OfdmDemodulator::assess(const Samples& sent, Demodulated& out) {
         return;
     const auto count = static_cast<int>(sent.size());
     errors_.resize(count);
-    const float energy = take_errors(out.symbols.data(), sent.data(), count, errors_.data()).errors;
+    const float energy =
+        take_errors(out.symbols.data(), 1, sent.data(), count, errors_.data()).errors;
     const bool is_flat = out.noise_variances.empty();
     weighted_.resize(is_flat ? 0 : count);
     std::transform(as_floats(errors_.data()), as_floats(errors_.data() + weighted_.size()),

@@ -2,6 +2,7 @@
 #include "air/ofdm/ofdm_finder.h"
 
 #include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 
 #include <numeric>
 

@@ -2,7 +2,7 @@
 #include "air/peaks/reduction.h"
 
 #include "air/common/fft.h"
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 #include "air/peaks/peak_canceller.h"
 #include "link/frame_encoder.h"
 #include "support/decibel.h"

@@ -2,7 +2,7 @@
 #include "air/single_carrier/echo_estimator.h"
 
 #include "air/common/link_quality.h"
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 
 namespace gr::ssbmd {
 namespace {

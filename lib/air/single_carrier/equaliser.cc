@@ -3,7 +3,7 @@
 
 #include "air/common/link_quality.h"
 #include "air/common/noise_spectrum.h"
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 #include "support/decibel.h"
 
 #include <numeric>

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/gain_tracker.h"
 
+#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 #include "air/single_carrier/frame_layout.h"
 
 #include <numeric>

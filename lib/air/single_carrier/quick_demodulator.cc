@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/quick_demodulator.h"
 
+#include "air/common/sample_loops.h"
+
 namespace gr::ssbmd {
 namespace {
 

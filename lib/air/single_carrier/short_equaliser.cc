@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/short_equaliser.h"
 
+#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
+
 namespace gr::ssbmd {
 namespace {
 

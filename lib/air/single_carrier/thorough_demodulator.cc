@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/thorough_demodulator.h"
 
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 #include "support/decibel.h"
 
 #include <numeric>

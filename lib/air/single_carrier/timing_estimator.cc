@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/single_carrier/timing_estimator.h"
 
-#include "air/common/sample_loops.h"
+#include "air/common/sum_loops.h"
 #include "air/single_carrier/frame_layout.h"
 
 #include <numeric>
