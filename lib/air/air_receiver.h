@@ -20,7 +20,8 @@ public:
     AirReceiver(MakeWaveform make_waveform, const Pulse& pulse, double offset,
                 const std::vector<Mode>& custom_modes, const CodecSettings& settings, int threads);
 
-    /*! Without a frame's symbols and bits in its reception, a worker's buffers stay in its cache.
+    /*!
+     * Without a frame's symbols and bits in its reception, a worker's buffers stay in its cache.
      */
     void set_keeps_symbols(bool keeps) { keeps_symbols_ = keeps; }
     /*! Values that are not finite count as 0. Call next() until it is null before pushing more. */

@@ -78,8 +78,9 @@ bool FrameReceiver::decode(Codec& codec, Reception& reception, DecodeStatus& sta
     const auto learnt = codec.decode_distorted(samples, usual, variances, bits);
     if (!learnt)
         return std::exchange(is_distorted_, false) && decode(codec, reception, status);
-    const int doubts = std::exchange(status, *learnt).doubts;
-    is_distorted_ = is_distorted_ || learnt->doubts < doubts;
+    is_distorted_ = is_distorted_ || learnt->unsatisfied_checks + learnt->erasures <
+                                         status.unsatisfied_checks + status.erasures;
+    status = *learnt;
     return accept(status, reception);
 }
 

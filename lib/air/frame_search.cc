@@ -68,7 +68,8 @@ void FrameSearch::expect_after(const Found& frame) {
         expected_.reset();
 }
 
-/*! Lists the expected frame if no header has been found between its start and \p sample, its end.
+/*!
+ * Lists the expected frame if no header has been found between its start and \p sample, its end.
  */
 void FrameSearch::predict_up_to(int64_t sample) {
     if (!expected_ ||

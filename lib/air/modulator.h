@@ -19,7 +19,8 @@ public:
     void set_level(double level);
     /*! The peak over the mean power. Without one, each mode's own holds, if it has one. */
     void set_peak_db(std::optional<double> peak_db);
-    /*! Whether the level is the peak amplitude, not the RMS. Frames without a peak get 12 dB less.
+    /*!
+     * Whether the level is the peak amplitude, not the RMS. Frames without a peak get 12 dB less.
      */
     void set_level_is_peak(bool is_peak) { level_is_peak_ = is_peak; }
 

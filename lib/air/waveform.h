@@ -71,7 +71,9 @@ public:
      * on it. \return false if a predicted frame is not there
      */
     virtual bool demodulate(const FrameSamples& frame, Codec& codec, Demodulated& out) = 0;
-    /*! The codec has failed on \p out. Makes a better estimate. \return false if there is no hope
+    /*!
+     * The codec has failed on \p out. Makes a better estimate.
+     * \return false if there is no hope
      */
     virtual bool try_again(const DecodeStatus& failure, Demodulated& out) = 0;
     /*! Measures the channel against the symbols that were \p sent. */

@@ -2,6 +2,7 @@
 #include <gnuradio/ssbmd/codec.h>
 #include <gnuradio/ssbmd/coset.h>
 
+#include "blocks/data_output.h"
 #include "blocks/symbol_input_block.h"
 #include "link/frame_encoder.h"
 #include "support/bits.h"
@@ -32,18 +33,16 @@ public:
                       int threads, bool packed)
         : gr::block("coset_decoder", symbol_and_variance_streams(settings.complex), one_stream(1)),
           SymbolInputBlock(mode, settings.complex, settings.quantizer_bits,
-                           mode.data_bits() / (packed ? 8 : 1), kFramesPerThread * threads),
+                           data_items(mode, packed), kFramesPerThread * threads),
           max_iterations_(settings.max_iterations), jobs_(size_t{2} * kFramesPerThread * threads),
           pool_(threads, static_cast<int>(jobs_.size()),
                 [this](int worker, int slot) { decode(workers_[worker], jobs_[slot]); }) {
-        require(!packed || mode.data_bits() % 8 == 0, "a frame has ", mode.data_bits(),
-                " bits, so it cannot be packed by itself");
         for (int i = 0; i < threads; ++i)
             workers_.push_back(
                 {Codec(mode, settings), std::vector<uint8_t>(packed ? mode.data_bits() : 0)});
         started_.reserve(jobs_.size());
         set_noise_variance(noise_variance);
-        message_port_register_out(stats_port_);
+        message_port_register_out(statistics_.port());
     }
 
     void set_noise_variance(double noise_variance) override {
@@ -93,13 +92,8 @@ private:
     void finish_frames() override {
         while (!pool_.empty())
             pool_.collect();
-        for (const Frame* frame : started_) {
-            ++(frame->report.ok() ? frames_ok_ : frames_failed_);
-            Dictionary stats = frame->report;
-            message_port_pub(
-                stats_port_,
-                stats.set("frames_ok", frames_ok_).set("frames_failed", frames_failed_).pmt());
-        }
+        for (const Frame* frame : started_)
+            statistics_.publish(*this, frame->report);
         started_.clear();
     }
 
@@ -107,9 +101,7 @@ private:
     std::vector<Worker> workers_;
     std::vector<Job> jobs_;
     std::vector<const Frame*> started_;
-    pmt::pmt_t stats_port_ = pmt::intern("stats");
-    uint64_t frames_ok_ = 0;
-    uint64_t frames_failed_ = 0;
+    FrameStatistics statistics_;
     OrderedPool pool_;
 };
 

@@ -21,8 +21,10 @@ void describe_signal(const Reception& reception, Entries& entries) {
     entries.add("level_db", to_db(reception.demodulated.channel.power));
 }
 
-/*! The receiver's statistics message. It is made only when asked for: that takes longer than a
- * header. */
+/*!
+ * The receiver's statistics message. It is made only when asked for: that takes longer than a
+ * header.
+ */
 class LinkStatistics {
 public:
     pmt::pmt_t message() const {

@@ -99,7 +99,8 @@ public:
         signs_ = hn::Xor(signs_, input);
     }
 
-    /*! With w the weakest input, |m_w| = box-plus of all |v_i| but w; other edges get that of all.
+    /*!
+     * With w the weakest input, |m_w| = box-plus of all |v_i| but w; other edges get that of all.
      */
     HWY_INLINE CheckToVariable check_to_var() const {
         const Magnitudes others =

@@ -20,7 +20,8 @@ public:
     /*! The parity bits in runs. It is 0 if they are too many to do without. */
     int count() const { return count_; }
 
-    /*! Whether the information bits' decisions encode to those of all parity bits outside the runs.
+    /*!
+     * Whether the information bits' decisions encode to those of all parity bits outside the runs.
      */
     bool agrees_with_encoder(const LdpcCode& code) const;
     /*! The posteriors of 0 within the runs. */

@@ -3,13 +3,10 @@
 
 #include "fec/address_table.h"
 #include "support/embedded_file.h"
-#include "support/require.h"
+#include "support/small_file.h"
 
 #include <algorithm>
-#include <cerrno>
-#include <cstring>
 #include <filesystem>
-#include <fstream>
 #include <utility>
 
 namespace gr::ssbmd {
@@ -23,7 +20,6 @@ const char* built_in_table(const std::string& name) {
     return embedded_text(kTables, lower_case(name));
 }
 
-/*! Of a file that is too large, only enough to tell that. */
 std::string find_table(const std::string& name_or_path) {
     if (const char* table = built_in_table(name_or_path))
         return table;
@@ -35,13 +31,7 @@ std::string find_table(const std::string& name_or_path) {
     // Opening a named pipe would wait for a writer.
     require(std::filesystem::is_regular_file(status), "cannot read the table ", name_or_path, ": ",
             error ? error.message() : "it is not a regular file");
-    std::ifstream file(name_or_path, std::ios::binary);
-    std::string content(LdpcCode::kMaxTableBytes + 1, '\0');
-    file.read(content.data(), static_cast<std::streamsize>(content.size()));
-    if (!file.is_open() || file.bad())
-        refuse("cannot read the table ", name_or_path, ": ", std::strerror(errno));
-    content.resize(file.gcount());
-    return content;
+    return read_small_file(name_or_path, LdpcCode::kMaxTableBytes, "table");
 }
 
 /*! Address a is lane a / q of its layer, and checks bit 0. So shift = -lane, and lane = -shift. */

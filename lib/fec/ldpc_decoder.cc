@@ -150,7 +150,8 @@ private:
         }
     }
 
-    /*! The unsatisfied checks of three layers, counted only until they exceed kNearCodewordWeight.
+    /*!
+     * The unsatisfied checks of three layers, counted only until they exceed kNearCodewordWeight.
      */
     int sampled_weight() {
         int count = 0;

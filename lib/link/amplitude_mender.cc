@@ -20,7 +20,7 @@ AmplitudeMender::AmplitudeMender(const Mode& mode, const CosetMapper& mapper)
         const double probability = mapper.constellation().probability(point);
         log_priors_.push_back(probability > 0 ? std::log(probability) : -DBL_MAX);
     }
-    doubts_.reserve(kDoubts + 1);
+    candidates_.reserve(kCandidates + 1);
 }
 
 bool AmplitudeMender::mend(const Observation& observation, const uint8_t* g1,
@@ -34,10 +34,10 @@ bool AmplitudeMender::mend(const Observation& observation, const uint8_t* g1,
         surplus[kind] -= composition_[kind];
         too_many += std::max(surplus[kind], 0);
     }
-    if (too_many > kDoubts)
+    if (too_many > kCandidates)
         return false;
-    find_doubts(observation, g1, amplitudes);
-    return mend_doubts(surplus, checksum, syndrome, amplitudes) ||
+    find_candidates(observation, g1, amplitudes);
+    return mend_candidates(surplus, checksum, syndrome, amplitudes) ||
            (too_many == 1 && mend_one(surplus, checksum, syndrome, amplitudes));
 }
 
@@ -63,10 +63,10 @@ bool AmplitudeMender::mend_one(const Counts& surplus, const WeightedChecksum& ch
 }
 
 /*! Among the neighbours of each decision in its coset. */
-void AmplitudeMender::find_doubts(const Observation& observation, const uint8_t* g1,
-                                  const uint8_t* amplitudes) {
+void AmplitudeMender::find_candidates(const Observation& observation, const uint8_t* g1,
+                                      const uint8_t* amplitudes) {
     const Constellation& points = mapper_.constellation();
-    doubts_.clear();
+    candidates_.clear();
     for (int i = 0; i < symbols_; ++i) {
         const float* own = observation.noise_variances;
         const bool erased =
@@ -86,24 +86,26 @@ void AmplitudeMender::find_doubts(const Observation& observation, const uint8_t*
                 composition_[kind_of(mapper_.amplitude_of(other))] == 0)
                 continue;
             const double cost = metric(decision) - metric(other);
-            if (doubts_.size() == kDoubts && cost >= doubts_.back().cost)
+            if (candidates_.size() == kCandidates && cost >= candidates_.back().cost)
                 continue;
-            doubts_.insert(std::find_if(doubts_.begin(), doubts_.end(),
-                                        [&](const Change& change) { return change.cost > cost; }),
-                           {cost, i, mapper_.amplitude_of(other)});
-            if (doubts_.size() > kDoubts)
-                doubts_.pop_back();
+            candidates_.insert(
+                std::find_if(candidates_.begin(), candidates_.end(),
+                             [&](const Change& change) { return change.cost > cost; }),
+                {cost, i, mapper_.amplitude_of(other)});
+            if (candidates_.size() > kCandidates)
+                candidates_.pop_back();
         }
     }
 }
 
-/*! Walks through all sets of doubts in Gray order, so that each differs from the last by one. */
-bool AmplitudeMender::mend_doubts(const Counts& surplus, const WeightedChecksum& checksum,
-                                  uint32_t syndrome, uint8_t* amplitudes) const {
+/*! Walks through all sets of candidates in Gray order, so that each differs from the last by one.
+ */
+bool AmplitudeMender::mend_candidates(const Counts& surplus, const WeightedChecksum& checksum,
+                                      uint32_t syndrome, uint8_t* amplitudes) const {
     int64_t gained = 0;
-    for (unsigned count = 1, chosen = 0; count < 1U << doubts_.size(); ++count) {
+    for (unsigned count = 1, chosen = 0; count < 1U << candidates_.size(); ++count) {
         const int toggled = __builtin_ctz(count);
-        const Change& change = doubts_[toggled];
+        const Change& change = candidates_[toggled];
         const int64_t gain =
             checksum.gain(change.position, change.amplitude - amplitudes[change.position]);
         chosen ^= 1U << toggled;
@@ -115,13 +117,14 @@ bool AmplitudeMender::mend_doubts(const Counts& surplus, const WeightedChecksum&
     return false;
 }
 
-/*! \param chosen a bit for each doubt. They must be of different symbols, and undo the surplus. */
+/*! \param chosen a bit for each candidate. They must be of different symbols, and undo the surplus.
+ */
 bool AmplitudeMender::apply_if_balanced(unsigned chosen, Counts surplus,
                                         uint8_t* amplitudes) const {
-    std::array<Change, kDoubts> changes{};
+    std::array<Change, kCandidates> changes{};
     Change* end = changes.data();
     for (; chosen != 0; chosen &= chosen - 1) {
-        const Change& change = doubts_[__builtin_ctz(chosen)];
+        const Change& change = candidates_[__builtin_ctz(chosen)];
         if (std::any_of(changes.data(), end,
                         [&](const Change& other) { return other.position == change.position; }))
             return false;

@@ -14,12 +14,12 @@ namespace gr::ssbmd {
  * Mends the uncoded decisions of a coset mode's frame whose cosets are right.
  *
  * A mend must restore both the composition and the checksum. It is one change anywhere, however
- * sure its sample looked, or any set of the kDoubts likeliest changes. One object serves one thread
- * at a time, and allocates nothing after construction.
+ * sure its sample looked, or any set of the kCandidates likeliest changes. One object serves one
+ * thread at a time, and allocates nothing after construction.
  */
 class AmplitudeMender {
 public:
-    static constexpr int kDoubts = 12;
+    static constexpr int kCandidates = 12;
 
     AmplitudeMender(const Mode& mode, const CosetMapper& mapper);
 
@@ -42,9 +42,10 @@ private:
 
     bool mend_one(const Counts& surplus, const WeightedChecksum& checksum, uint32_t syndrome,
                   uint8_t* amplitudes) const;
-    void find_doubts(const Observation& observation, const uint8_t* g1, const uint8_t* amplitudes);
-    bool mend_doubts(const Counts& surplus, const WeightedChecksum& checksum, uint32_t syndrome,
-                     uint8_t* amplitudes) const;
+    void find_candidates(const Observation& observation, const uint8_t* g1,
+                         const uint8_t* amplitudes);
+    bool mend_candidates(const Counts& surplus, const WeightedChecksum& checksum, uint32_t syndrome,
+                         uint8_t* amplitudes) const;
     bool apply_if_balanced(unsigned chosen, Counts surplus, uint8_t* amplitudes) const;
 
     /*! What the matcher gives for an amplitude. Any change within a coset changes it. */
@@ -55,7 +56,7 @@ private:
     int unshaped_levels_;
     Counts composition_{}; // of a whole frame, by kind
     std::vector<double> log_priors_;
-    std::vector<Change> doubts_; // the cheapest first
+    std::vector<Change> candidates_; // the cheapest first
 };
 
 } // namespace gr::ssbmd

@@ -45,7 +45,8 @@ struct Codec::Chain {
             observation.samples = quantized.data();
         }
         // The checksum covers all data, so it also vouches for a frame with only parity bits wrong.
-        const bool near_codeword = status.ok || status.doubts <= kMaxDoubtsForOuterCode;
+        const bool near_codeword =
+            status.ok || status.unsatisfied_checks + status.erasures <= kMaxDoubtsForOuterCode;
         status.ok = frame.decode(decoder.codeword(), near_codeword, observation, bits);
         return status;
     }

@@ -7,7 +7,8 @@
 namespace gr::ssbmd {
 namespace {
 
-/*! Eight standard deviations below chance. Noise flips this many only below an SNR of about 0 dB.
+/*!
+ * Eight standard deviations below chance. Noise flips this many only below an SNR of about 0 dB.
  */
 constexpr int kMaxWrongSigns = FrameAligner::kSigns / 4;
 constexpr size_t kMaxAnnounced = 8;

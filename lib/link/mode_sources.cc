@@ -5,12 +5,9 @@
 #include <gnuradio/ssbmd/mode.h>
 
 #include "support/embedded_file.h"
-#include "support/require.h"
+#include "support/small_file.h"
 
-#include <cerrno>
-#include <cstring>
 #include <filesystem>
-#include <fstream>
 #include <map>
 #include <mutex>
 
@@ -50,12 +47,7 @@ Mode Mode::preset(const std::string& name) {
 }
 
 Mode Mode::load(const std::string& path) {
-    std::ifstream file(path, std::ios::binary);
-    std::string content(kMaxFileBytes + 1, '\0');
-    file.read(content.data(), static_cast<std::streamsize>(content.size()));
-    if (!file.is_open() || file.bad())
-        refuse("cannot read the mode file ", path, ": ", std::strerror(errno));
-    content.resize(file.gcount());
+    const std::string content = read_small_file(path, kMaxFileBytes, "mode file");
     try {
         return from_json(content);
     } catch (const std::invalid_argument& error) {

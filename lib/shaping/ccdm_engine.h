@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The two mappings behind Ccdm. docs/matchers.md defines them.
+// The two mappings behind Ccdm. docs/matcher-format.md defines them.
 
 #include <cstdint>
 #include <memory>

@@ -132,8 +132,9 @@ HWY_INLINE void draw_rows(const StripedBlock& block, Count kinds, UpTo<double>& 
     }
 }
 
-/*! A vector with room for all stripes twice has the lower kinds in one half, the upper in the
- * other. */
+/*!
+ * A vector with room for all stripes twice has the lower kinds in one half, the upper in the other.
+ */
 constexpr hn::CappedTag<int16_t, size_t{2} * kStripes> kShorts;
 constexpr hn::CappedTag<int16_t, kStripes> kRowShorts;
 constexpr int kHalves = hn::MaxLanes(kShorts) / hn::MaxLanes(kRowShorts);
@@ -208,7 +209,8 @@ public:
         open(hn::Load(kTag, ranges));
     }
 
-    /*! Adds the intervals' starts to the limbs, and shifts the intervals left to fill the window.
+    /*!
+     * Adds the intervals' starts to the limbs, and shifts the intervals left to fill the window.
      */
     HWY_INLINE void refill(int64_t* const* limbs) {
         using bit_interval::Writer;

@@ -33,7 +33,8 @@ struct ModeSpec {
     std::vector<MatcherSpec> matchers;
     std::optional<int> air_number;
     std::optional<double> threshold_db; //!< the SNR for a frame error rate of 1e-2
-    /*! Code only each symbol's coset: one ccdm for the amplitudes or their pairs, no interleaver.
+    /*!
+     * Code only each symbol's coset: one ccdm for the amplitudes or their pairs, no interleaver.
      */
     bool coset = false;
     /*! A table as LdpcCode::table() gives it, for which `code` is only a label; else empty. */
@@ -75,8 +76,10 @@ public:
 
     const ModeSpec& spec() const;
     const std::string& name() const { return spec().name; }
-    /*! The spec as integers, without name, air number, threshold, peak and clipping. Equal for
-     * equal modes. */
+    /*!
+     * The spec as integers, without name, air number, threshold, peak and clipping. Equal for equal
+     * modes.
+     */
     const std::vector<int>& fingerprint() const;
     bool operator==(const Mode& other) const { return fingerprint() == other.fingerprint(); }
     bool operator!=(const Mode& other) const { return !(*this == other); }

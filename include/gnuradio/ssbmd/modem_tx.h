@@ -65,7 +65,8 @@ public:
     /*! The frames that were lost because an arithmetic matcher overflowed. */
     virtual uint64_t frames_overflowed() const = 0;
     virtual uint64_t pdus_dropped() const = 0;
-    /*! A dictionary of the three counts, and of `backlog_bytes` and `backlog_ms` of waiting PDUs.
+    /*!
+     * A dictionary of the three counts, and of `backlog_bytes` and `backlog_ms` of waiting PDUs.
      */
     virtual pmt::pmt_t statistics() const = 0;
 };

@@ -18,7 +18,8 @@ constexpr int kHighestDb = 45;
 // The noise is integrated by the midpoint rule, over plus and minus 5 standard deviations.
 constexpr int kNodes = 24;
 constexpr double kNodeStep = 10.0 / kNodes;
-/*! In nats. Once the bits are all but certain, the curve goes on as 1 / SNR, so it can be inverted.
+/*!
+ * In nats. Once the bits are all but certain, the curve goes on as 1 / SNR, so it can be inverted.
  */
 constexpr double kEquivocationAtZeroDb = 1e-3;
 

@@ -36,8 +36,10 @@ public:
         update_ratios();
     }
 
-    /*! Tests triangular windows that reach \p width bins to each side. \return whether one was
-     * significant */
+    /*!
+     * Tests triangular windows that reach \p width bins to each side.
+     * \return whether one was significant
+     */
     bool adjust(int width, float significance) {
         const int cells = size_ / width;
         // A window holds 1.5 width independent exponential values, or 1 at width 1.

@@ -41,4 +41,12 @@ PolyphaseFilter::PolyphaseFilter(const std::function<double(double)>& response, 
                              response((lead() - i + std::ldexp(phase, -phase_bits)) / sps) / sps));
 }
 
+PolyphaseFilter short_interpolator() {
+    constexpr int kReach = 4;
+    constexpr double kKaiserBeta = 7.5;
+    constexpr int kTimeBits = 9;
+    return {[](double time) { return windowed_sinc(time, kReach, kKaiserBeta); }, kReach, 1,
+            kTimeBits};
+}
+
 } // namespace gr::ssbmd

@@ -65,6 +65,12 @@ private:
     AlignedVector<float> taps_;
 };
 
+/*!
+ * From samples to any time between them, for a signal that fills a third of their band at most.
+ * Its error is 60 dB down.
+ */
+PolyphaseFilter short_interpolator();
+
 /*! It rounds times to 1/256 symbol or finer, which costs less than -53 dB. */
 inline PolyphaseFilter matched_filter(const Pulse& pulse) {
     return {pulse, pulse.reach(), pulse.sps, pulse.phase_bits(8)};

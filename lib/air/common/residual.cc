@@ -19,8 +19,10 @@ constexpr int kLevelBlock = 64;
 /*! Of the error's power: more than the noise on a few hundred pilots explains. */
 constexpr float kNotableGainShare = 0.015F;
 constexpr float kMostGainError = 0.2F;
-/*! Of the distortion from an amplifier, about this much shows as compression; the rest looks like
- * noise. */
+/*!
+ * Of the distortion from an amplifier, about this much shows as compression; the rest looks like
+ * noise.
+ */
 constexpr double kVisibleCompression = 0.4;
 
 double loss_db(double share) { return -to_db(1 - std::min(share, 0.99)); }

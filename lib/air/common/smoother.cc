@@ -15,7 +15,8 @@ constexpr std::array<int, kMaxOrder + 1> kGreatestScale = {0, 26, 16, 10};
 constexpr int kCoarseScaleSpacing = 3;
 constexpr std::array<std::array<double, kMaxOrder + 1>, kMaxOrder + 1> kDifferences = {
     {{1}, {-1, 1}, {1, -2, 1}, {-1, 3, -3, 1}}};
-/*! ln of the prior variances of the first slope and curvature, 0.05^2 and 0.005^2, summed by order.
+/*!
+ * ln of the prior variances of the first slope and curvature, 0.05^2 and 0.005^2, summed by order.
  */
 constexpr std::array<double, kMaxOrder + 1> kLogInitialVariance = {0, 0, -6, -16.6};
 /*! What a rough model must gain for each scale, so that noise alone gets the smoothest. */

@@ -13,7 +13,8 @@ namespace {
 constexpr int kClasses = 128;
 /*! A class counts this many Gaussian symbols beside its own, so that a small one claims little. */
 constexpr float kCautionSymbols = 8;
-/*! The decoder knows more of the bits that have more checks, and those lie together in the frame.
+/*!
+ * The decoder knows more of the bits that have more checks, and those lie together in the frame.
  */
 constexpr size_t kSymbolsPerPart = 360;
 

@@ -7,8 +7,9 @@
 
 namespace gr::ssbmd {
 
-/*! What is known of symbols that were sent: x = mean + e, with e independent of the channel's
- * noise. */
+/*!
+ * What is known of symbols that were sent: x = mean + e, with e independent of the channel's noise.
+ */
 struct Reference {
     Samples means;
     std::vector<float> variances; //!< of e: 0 for a known symbol, 1 for one that is wholly unknown
@@ -31,7 +32,8 @@ public:
     const Reference& update(Codec& codec, const Samples& symbols,
                             const std::vector<float>& noise_variances, bool with_decoder);
 
-    /*! E|y - x|^2 over sigma^2 in the last update: above 1 if there is more noise than it was told.
+    /*!
+     * E|y - x|^2 over sigma^2 in the last update: above 1 if there is more noise than it was told.
      */
     float misfit() const { return misfit_; }
 

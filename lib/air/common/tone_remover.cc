@@ -19,7 +19,8 @@ constexpr int kBandBins = 128;
 constexpr float kPeakOverFloor = 23;
 /*! Weaker peaks may be skirts of the strongest, and wait for the next round. */
 constexpr float kLeastShareOfStrongest = 0.01F;
-/*! A tone's amplitude is a polynomial in time, which absorbs an error in its frequency, and drift.
+/*!
+ * A tone's amplitude is a polynomial in time, which absorbs an error in its frequency, and drift.
  */
 constexpr int kPolynomials = 3;
 /*! What a higher term must gain, in units of the signal that it takes away by chance. */
@@ -91,8 +92,10 @@ void ToneRemover::find_peaks(const Sample* samples, int count) {
         peaks_.pop_back();
 }
 
-/*! \param floor the variance that the rest of the signal gives an amplitude. \return the tone's
- * power */
+/*!
+ * \param floor the variance that the rest of the signal gives an amplitude.
+ * \return the tone's power
+ */
 double ToneRemover::subtract(Sample* samples, int count, double frequency, double floor) {
     const int block = (count + kBlocks - 1) / kBlocks;
     const auto correlate_blocks = [&] {

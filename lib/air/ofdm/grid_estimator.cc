@@ -18,7 +18,8 @@ constexpr double kUsualClockOffset = 300e-6;
 constexpr float kOutlier = 6;
 /*! Noise gives one of a frame's known cells this much once in 1000 frames. */
 constexpr float kRareError = 14;
-/*! In standard deviations, the excess at which many subcarriers or a row get a noise of their own.
+/*!
+ * In standard deviations, the excess at which many subcarriers or a row get a noise of their own.
  */
 constexpr float kSignificance = 6;
 constexpr float kNoisyRow = 1.5F;
@@ -224,8 +225,10 @@ void GridEstimator::fit_usual_noise() {
     }
 }
 
-/*! Gives each run of subcarriers with a clear excess its own noise, and takes it out. \return how
- * many */
+/*!
+ * Gives each run of subcarriers with a clear excess its own noise, and takes it out.
+ * \return how many
+ */
 template <int kWidth>
 int GridEstimator::raise_noise(float significance) {
     int raised = 0;

@@ -11,8 +11,10 @@ namespace {
 
 /*! What is filtered on each side of the frame, for the excision's sake. */
 constexpr int kSpare = 64;
-/*! The samples are taken again if the offsets make the subcarriers interfere by this share of the
- * noise. */
+/*!
+ * The samples are taken again if the offsets make the subcarriers interfere by this share of the
+ * noise.
+ */
 constexpr double kNotableInterference = 0.015;
 /*! Even then the clock is left alone if this many times its interference would not be notable. */
 constexpr double kClockShare = 10;
@@ -26,7 +28,8 @@ constexpr int kProfileStep = 8;
 /*! Variances that differ by less than this factor count as one, whose demapper is quicker. */
 constexpr float kFlatRatio = 1.25F;
 
-/*! The interference between subcarriers that offsets of carrier and clock cause, over the signal.
+/*!
+ * The interference between subcarriers that offsets of carrier and clock cause, over the signal.
  */
 double interference_of(double frequency, double clock_offset) {
     return M_PI * M_PI / 3 *

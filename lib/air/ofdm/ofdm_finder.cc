@@ -10,7 +10,8 @@ namespace gr::ssbmd {
 namespace {
 
 constexpr int kBins = fft_samples(kPreamblePeriod);
-/*! Blocks overlap by half. One of them, with its partner a period on, lies wholly in the preamble.
+/*!
+ * Blocks overlap by half. One of them, with its partner a period on, lies wholly in the preamble.
  */
 constexpr int kHop = kPreamblePeriod / 2;
 constexpr ptrdiff_t kHopSamples = fft_samples(kHop);
@@ -37,8 +38,9 @@ constexpr int kLongestSpread = 72;
 constexpr float kPathOverNoise = 12;
 constexpr float kWeakestPath = 1e-3F;
 
-/*! Where the window of kLongestSpread starts that holds the most of a cyclic profile, centred on
- * it. */
+/*!
+ * Where the window of kLongestSpread starts that holds the most of a cyclic profile, centred on it.
+ */
 int densest_window(const std::vector<float>& profile) {
     const auto size = static_cast<int>(profile.size());
     std::array<float, kPreamblePeriod + kLongestSpread> sums{}; // by the window's last place

@@ -10,15 +10,18 @@ namespace gr::ssbmd {
 // Where the cells of an OFDM frame lie; docs/ofdm-format.md specifies it. Times are in symbol
 // periods.
 
-/*! Subcarrier k, from -512 to 511, lies k / 1024 symbol rates from the carrier, at index k + 512.
+/*!
+ * Subcarrier k, from -512 to 511, lies k / 1024 symbol rates from the carrier, at index k + 512.
  */
 constexpr int kSubcarriers = kOfdmSubcarriers;
 constexpr int kCentre = kSubcarriers / 2;
 constexpr int kGuard = 96;
-/*! Each OFDM symbol fades in over this much of its guard, and out over as much of the next one's.
+/*!
+ * Each OFDM symbol fades in over this much of its guard, and out over as much of the next one's.
  */
 constexpr int kTaper = 16;
-/*! The receiver's window starts this much early, for paths that come before the one that it found.
+/*!
+ * The receiver's window starts this much early, for paths that come before the one that it found.
  */
 constexpr int kEarly = 8;
 
@@ -31,7 +34,8 @@ constexpr int kPreambleStride = kSubcarriers / kPreamblePeriod;
 constexpr int kPreambleGuard = 224;
 constexpr int kPreambleLength = kPreambleGuard + 2 * kPreamblePeriod;
 
-/*! The highest subcarrier has no partner, and those at the centre meet a receiver's DC and spurs.
+/*!
+ * The highest subcarrier has no partner, and those at the centre meet a receiver's DC and spurs.
  */
 constexpr bool is_used(int index) {
     return index > 0 && (index < kCentre - 2 || index > kCentre + 2);

@@ -6,10 +6,6 @@ namespace {
 
 /*! The last taper, and the silence that a receiver awaits. */
 constexpr int kTailSymbols = 96;
-// From 4 samples a symbol, a short filter interpolates to 65 dB.
-constexpr int kReach = 4;
-constexpr double kKaiserBeta = 7.5;
-constexpr int kTimeBits = 9;
 /*! The base samples that the interpolator may read to each side of a time. */
 constexpr int kMargin = 8;
 
@@ -19,8 +15,7 @@ OfdmShaper::OfdmShaper(double sps, double offset)
     : base_sps_(sps == 2 ? 2 : 4), step_(base_sps_ / sps), oscillator_(offset),
       taper_(static_cast<size_t>(kTaper) * base_sps_) {
     if (step_ != 1)
-        interpolator_.emplace([](double time) { return windowed_sinc(time, kReach, kKaiserBeta); },
-                              kReach, 1, kTimeBits);
+        interpolator_ = short_interpolator();
     for (size_t i = 0; i < taper_.size(); ++i)
         taper_[i] = static_cast<float>(std::pow(
             std::sin(M_PI_2 * static_cast<double>(i) / static_cast<double>(taper_.size())), 2));

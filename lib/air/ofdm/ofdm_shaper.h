@@ -11,8 +11,10 @@
 
 namespace gr::ssbmd {
 
-/*! Frames to samples: at 2 or 4 samples a symbol by the inverse FFT, and at any other by
- * interpolation. */
+/*!
+ * Frames to samples: at 2 or 4 samples a symbol by the inverse FFT, and at any other by
+ * interpolation.
+ */
 class OfdmShaper final : public FrameShaper {
 public:
     /*! \param offset the signal's centre in cycles a sample */

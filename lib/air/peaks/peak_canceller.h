@@ -24,8 +24,11 @@ public:
 
     /*! Where the next kPeakBlock samples go. */
     Sample* input();
-    /*! Works on the input. \return kPeakBlock finished samples, behind kHistory earlier ones and
-     * valid until the next input() */
+    /*!
+     * Works on the input.
+     * \return kPeakBlock finished samples, behind kHistory earlier ones and valid until the next
+     * input()
+     */
     const Sample* run(float ceiling, int passes, const CancellationPulses& pulses);
     void clear();
 

@@ -76,15 +76,16 @@ HWY_INLINE int find_peaks(const float* HWY_RESTRICT parts, float least_power,
 template <int kReach>
 HWY_INLINE void subtract_pulse(Sample* samples, int peak, const float* excess,
                                const CancellationPulses& pulses) {
+    constexpr ptrdiff_t kParts = 2 * CancellationPulses::length_for(kReach);
     const float* taps = pulses.around(peak, kReach);
     float* parts = as_floats(samples + (peak & -CancellationPulses::kAlignment) - kReach);
 #if HWY_TARGET == HWY_SCALAR
-    for (int i = 0; i < 2 * CancellationPulses::length_for(kReach); ++i)
+    for (int i = 0; i < kParts; ++i)
         parts[i] -= excess[i % 2] * taps[i];
 #else
     const auto size = hn::LoadDup128(kFloats, excess);
 #pragma GCC unroll 26
-    for (ptrdiff_t i = 0; i < 2 * CancellationPulses::length_for(kReach); i += kLanes)
+    for (ptrdiff_t i = 0; i < kParts; i += kLanes)
         hn::Store(hn::NegMulAdd(size, hn::Load(kFloats, taps + i), hn::Load(kFloats, parts + i)),
                   kFloats, parts + i);
 #endif

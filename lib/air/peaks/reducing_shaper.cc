@@ -7,23 +7,16 @@
 namespace gr::ssbmd {
 namespace {
 
-/*! The signal fills a third of the oversampled band at most, so a short filter keeps 60 dB. */
-constexpr int kInterpolatorReach = 4;
-constexpr double kKaiserBeta = 7.5;
-constexpr int kTimeBits = 9;
 /*! The reduced samples that the interpolator may read to each side of a time. */
 constexpr int kMargin = PeakCanceller::kHistory / 2;
 constexpr int kDelay = PeakCanceller::kDelay + kMargin;
 /*! Pulse shaping holds no sample back for longer. */
 constexpr int kLongestFilter = 1024;
 
-double interpolation(double time) { return windowed_sinc(time, kInterpolatorReach, kKaiserBeta); }
-
 } // namespace
 
 ReducingShaper::ReducingShaper(const AirWaveform::Oversampling& waveform)
-    : planner_(waveform), inner_(waveform.make_shaper()),
-      interpolator_(interpolation, kInterpolatorReach, 1, kTimeBits),
+    : planner_(waveform), inner_(waveform.make_shaper()), interpolator_(short_interpolator()),
       oscillator_(waveform.output_centre), step_(waveform.samples_per_output) {
     clear();
 }

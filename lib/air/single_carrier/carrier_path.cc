@@ -14,8 +14,10 @@ constexpr int kOpeningValues = (kOpeningSymbols - 1) / kSpacing;
 constexpr int kOpeningAverage = 16; // symbols for each
 /*! Values are limited to this many times their median size, for bursts. */
 constexpr float kLimit = 1.5F;
-/*! With less coherence at any one frequency, the channel fades, and the mean turn is the better
- * guide. */
+/*!
+ * With less coherence at any one frequency, the channel fades, and the mean turn is the better
+ * guide.
+ */
 constexpr double kCoherent = 0.6;
 constexpr double kFullyCoherent = 0.93;
 

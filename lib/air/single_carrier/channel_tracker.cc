@@ -51,8 +51,10 @@ const ChannelTracker::Estimate& ChannelTracker::refine(const Samples& symbols,
     return estimate_;
 }
 
-/*! Each block's weighted least-squares gain. It is taken as a correction to the last estimate, if
- * any. */
+/*!
+ * Each block's weighted least-squares gain. It is taken as a correction to the last estimate, if
+ * any.
+ */
 void ChannelTracker::measure(const Samples& symbols, const Reference& reference,
                              const std::vector<float>& noise, const Sample* gains) {
     const size_t blocks = (symbols.size() + kBlock - 1) / kBlock;

@@ -21,8 +21,10 @@ public:
     static constexpr int kTaps = 2 * kReach + 1;
     using Taps = std::array<Sample, kTaps>;
 
-    /*! The normal equations from the frame's data, whose matrix is Toeplitz, in units of their
-     * noise. */
+    /*!
+     * The normal equations from the frame's data, whose matrix is Toeplitz, in units of their
+     * noise.
+     */
     struct DataEquations {
         Taps autocorrelation; //!< by lag, from 0
         Taps correlations;

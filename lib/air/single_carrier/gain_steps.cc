@@ -12,7 +12,8 @@ constexpr int kShortestSegment = 4;
 /*! A step is sudden if the symbols this near it show most of it. */
 constexpr int kNearSymbols = 128;
 constexpr double kSuddenShare = 0.6;
-/*! The share of the frame's coherence below which a loud segment is a burst; more for few pilots.
+/*!
+ * The share of the frame's coherence below which a loud segment is a burst; more for few pilots.
  */
 constexpr double kBurstCoherence = 0.6;
 constexpr double kShortBurstCoherence = 0.92;
@@ -50,8 +51,10 @@ private:
     std::vector<double> sums_;
 };
 
-/*! The borders of stretches of constant power, the frame's ends included. Only those if there are
- * too many. */
+/*!
+ * The borders of stretches of constant power, the frame's ends included. Only those if there are
+ * too many.
+ */
 std::vector<int> find_borders(const Powers& powers, int symbols) {
     std::vector<int> borders{0, symbols};
     for (size_t i = 0; i + 1 < borders.size();) {

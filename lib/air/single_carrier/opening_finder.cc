@@ -5,7 +5,8 @@ namespace gr::ssbmd {
 namespace {
 
 constexpr int kBefore = HeaderFinder::kMargin + 2;
-/*! Within this share of the symbol rate the search stays put, so that it hears other stations too.
+/*!
+ * Within this share of the symbol rate the search stays put, so that it hears other stations too.
  */
 constexpr double kUnfollowedOffset = 0.11;
 

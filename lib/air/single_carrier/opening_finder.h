@@ -6,7 +6,8 @@
 
 namespace gr::ssbmd {
 
-/*! Finds a preamble and reads its header, also under tones. It follows a carrier that drifts away.
+/*!
+ * Finds a preamble and reads its header, also under tones. It follows a carrier that drifts away.
  */
 class OpeningFinder final : public FrameFinder {
 public:

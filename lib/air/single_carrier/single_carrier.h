@@ -5,7 +5,8 @@
 
 namespace gr::ssbmd {
 
-/*! The waveform of air format 1: root-raised-cosine pulses, a preamble and pilots. A MakeWaveform.
+/*!
+ * The waveform of air format 1: root-raised-cosine pulses, a preamble and pilots. A MakeWaveform.
  */
 std::unique_ptr<AirWaveform> make_single_carrier(const Pulse& pulse, double centre);
 

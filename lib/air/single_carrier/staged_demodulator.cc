@@ -21,7 +21,8 @@ constexpr double kEasySurplusDb = 0.4;
 constexpr double kRemovableDb = 0.8;
 /*! No mode needs more. */
 constexpr double kAmpleSnrDb = 36;
-/*! Pilots whose error differs from the opening's by this factor show that the channel is not plain.
+/*!
+ * Pilots whose error differs from the opening's by this factor show that the channel is not plain.
  */
 constexpr double kUnsteadyRatio = 1.6;
 constexpr double kBurstError = 14;

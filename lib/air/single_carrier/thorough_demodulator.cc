@@ -89,8 +89,10 @@ void ThoroughDemodulator::run_round() {
     estimate_noise();
 }
 
-/*! Makes the data's residual agree on average with the noise, so that only changes along the frame
- * stand out. */
+/*!
+ * Makes the data's residual agree on average with the noise, so that only changes along the frame
+ * stand out.
+ */
 void ThoroughDemodulator::match_reference_variance() {
     const Samples& gains = tracker_.estimate().gains;
     double found = 0;

@@ -20,7 +20,8 @@ struct WalkPoint {
 
 using WalkTrials = std::array<double, 12>;
 
-/*! The log-likelihood of each of these rising variances a symbol, by Kalman filters side by side.
+/*!
+ * The log-likelihood of each of these rising variances a symbol, by Kalman filters side by side.
  */
 WalkTrials walk_likelihoods(const std::vector<WalkPoint>& points, const WalkTrials& process_noises,
                             int dimensions);

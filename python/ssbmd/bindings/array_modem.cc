@@ -9,17 +9,13 @@ namespace gr::ssbmd::bindings {
 namespace {
 
 std::vector<ReceivedFrame> read_frames(Shared<FrameReader>& reader, const Array<Complex>& samples) {
-    std::vector<ReceivedFrame> frames;
-    reader.for_each_frame(1, [&, data = samples.data(), size = samples.size()](py::ssize_t) {
-        frames = reader.kernel.read(data, size);
+    return reader.alone([&, data = samples.data(), size = samples.size()] {
+        return reader.kernel.read(data, size);
     });
-    return frames;
 }
 
 std::vector<ReceivedFrame> last_frames(Shared<FrameReader>& reader) {
-    std::vector<ReceivedFrame> frames;
-    reader.for_each_frame(1, [&](py::ssize_t) { frames = reader.kernel.finish(); });
-    return frames;
+    return reader.alone([&] { return reader.kernel.finish(); });
 }
 
 template <auto kField>
@@ -37,18 +33,12 @@ py::list pdus_of(const ReceivedFrame& frame) {
 Array<Complex> write_frames(Shared<FrameWriter>& writer, const AnyMode& mode,
                             const py::bytes& pdu) {
     const std::string bytes = pdu;
-    std::vector<Complex> samples;
-    writer.for_each_frame(1, [&](py::ssize_t) {
-        samples =
-            writer.kernel.write(mode, reinterpret_cast<const uint8_t*>(bytes.data()), bytes.size());
-    });
-    return to_array(samples);
+    const auto* data = reinterpret_cast<const uint8_t*>(bytes.data());
+    return to_array(writer.alone([&] { return writer.kernel.write(mode, data, bytes.size()); }));
 }
 
 Array<Complex> end_burst(Shared<FrameWriter>& writer) {
-    std::vector<Complex> samples;
-    writer.for_each_frame(1, [&](py::ssize_t) { samples = writer.kernel.finish(); });
-    return to_array(samples);
+    return to_array(writer.alone([&] { return writer.kernel.finish(); }));
 }
 
 template <typename Part>

@@ -83,13 +83,21 @@ struct Shared {
     template <typename... Arguments>
     explicit Shared(const Arguments&... arguments) : kernel(arguments...) {}
 
+    /*! Calls work() without the GIL, one thread at a time. \return its result */
+    template <typename Work>
+    auto alone(const Work& work) {
+        const py::gil_scoped_release release;
+        const std::lock_guard lock(mutex);
+        return work();
+    }
+
     /*! Like the free function, but one thread at a time. */
     template <typename Work>
     void for_each_frame(py::ssize_t frames, const Work& work) {
-        const py::gil_scoped_release release;
-        const std::lock_guard lock(mutex);
-        for (py::ssize_t frame = 0; frame < frames; ++frame)
-            work(frame);
+        alone([&] {
+            for (py::ssize_t frame = 0; frame < frames; ++frame)
+                work(frame);
+        });
     }
 
     Kernel kernel;

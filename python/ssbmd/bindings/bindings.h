@@ -23,6 +23,15 @@ void bind_array_modem(py::module_& module);
 void bind_peaks(py::module_& module);
 void bind_measurement(py::module_& module);
 
+inline bool is_path(py::handle value) {
+    return py::isinstance<py::str>(value) || py::hasattr(value, "__fspath__");
+}
+
+/*! As the file system spells it, which need not be UTF-8. */
+inline std::string path_bytes(py::handle path) {
+    return py::module_::import("os").attr("fsencode")(path).cast<std::string>();
+}
+
 /*! An argument that takes a Mode, a preset's name or a mode file's path. */
 struct AnyMode : Mode {
     AnyMode() = default;
@@ -40,9 +49,8 @@ struct pybind11::detail::type_caster<gr::ssbmd::bindings::AnyMode> {
     bool load(handle source, bool /*convert*/) {
         if (isinstance<Mode>(source))
             static_cast<Mode&>(value) = source.cast<Mode>();
-        else if (isinstance<str>(source) || hasattr(source, "__fspath__"))
-            static_cast<Mode&>(value) =
-                Mode(module_::import("os").attr("fsencode")(source).cast<std::string>());
+        else if (gr::ssbmd::bindings::is_path(source))
+            static_cast<Mode&>(value) = Mode(gr::ssbmd::bindings::path_bytes(source));
         else
             throw value_error("mode is " + repr(source).cast<std::string>() +
                               "; it must be a Mode, a preset's name or a mode file's path");

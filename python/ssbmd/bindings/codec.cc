@@ -88,12 +88,12 @@ struct SharedCodec : Shared<Codec> {
 
     py::object decoded_symbols() {
         const Frames<float> out(1, kernel.mode().symbols());
-        for_each_frame(1, [&](py::ssize_t i) { kernel.decoded_symbols(out[i]); });
+        alone([&] { kernel.decoded_symbols(out[0]); });
         return as_symbols(out);
     }
 
     void set_max_iterations(int max_iterations) {
-        for_each_frame(1, [&](py::ssize_t) { kernel.set_max_iterations(max_iterations); });
+        alone([&] { kernel.set_max_iterations(max_iterations); });
     }
 
     py::object given_or_estimated(const py::object& noise_variance, const py::object& samples) {

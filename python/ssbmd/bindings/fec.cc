@@ -12,11 +12,10 @@ using SharedDecoder = Shared<LdpcDecoder>;
 LdpcCode as_code(const py::object& code) {
     if (py::isinstance<LdpcCode>(code))
         return code.cast<LdpcCode>();
-    if (!py::isinstance<py::str>(code) && !py::isinstance<py::bytes>(code) &&
-        !py::hasattr(code, "__fspath__"))
+    if (!is_path(code) && !py::isinstance<py::bytes>(code))
         throw py::type_error("code is " + py::repr(code).cast<std::string>() +
                              "; it must be an LdpcCode, a code's name or a table's path");
-    return LdpcCode(py::module_::import("os").attr("fsencode")(code).cast<std::string>());
+    return LdpcCode(path_bytes(code));
 }
 
 std::vector<std::vector<std::pair<int, int>>> circulants(const LdpcCode& code) {
@@ -45,7 +44,7 @@ DecodeResult ldpc_decode(SharedDecoder& decoder, const py::object& llr) {
 
 Array<float> ldpc_extrinsics(SharedDecoder& decoder) {
     std::vector<int8_t> soft_bits(decoder.kernel.code().n());
-    decoder.for_each_frame(1, [&](py::ssize_t) { decoder.kernel.extrinsics(soft_bits.data()); });
+    decoder.alone([&] { decoder.kernel.extrinsics(soft_bits.data()); });
     const float scale = kSoftBitScale * sign_of(decoder.kernel.settings().llr_sign);
     const Frames<float> out(1, decoder.kernel.code().n());
     std::transform(soft_bits.begin(), soft_bits.end(), out[0],

@@ -11,8 +11,9 @@ namespace {
 py::tuple known_frame(Shared<KnownFrames>& frames, uint16_t sequence) {
     Array<uint8_t> bits(frames.kernel.mode().data_bits());
     Array<Complex> symbols(air_frame_symbols(frames.kernel.mode()));
-    frames.for_each_frame(1, [&, to_bits = bits.mutable_data(), to = symbols.mutable_data()](
-                                 py::ssize_t) { frames.kernel.write(sequence, to_bits, to); });
+    frames.alone([&, to_bits = bits.mutable_data(), to = symbols.mutable_data()] {
+        frames.kernel.write(sequence, to_bits, to);
+    });
     return py::make_tuple(bits, symbols);
 }
 
@@ -28,11 +29,8 @@ void bind_measurement(py::module_& module) {
         .def(
             "samples",
             [](Shared<KnownFrames>& frames, uint16_t sequence, Waveform waveform, double rolloff) {
-                std::vector<Complex> samples;
-                frames.for_each_frame(1, [&](py::ssize_t) {
-                    samples = frames.kernel.samples(sequence, waveform, rolloff);
-                });
-                return to_array(samples);
+                return to_array(frames.alone(
+                    [&] { return frames.kernel.samples(sequence, waveform, rolloff); }));
             },
             "sequence"_a, "waveform"_a = Waveform::single_carrier, "rolloff"_a = kDefaultRolloff,
             "That frame as a burst of power 1 at 4 samples a symbol, with 100 symbol periods on "

@@ -19,8 +19,8 @@ void store_code(const py::dict& file) {
         const auto& code = given.cast<const LdpcCode&>();
         spec.code = code.name();
         spec.code_table = code.table();
-    } else if (py::isinstance<py::str>(given) || py::hasattr(given, "__fspath__")) {
-        spec.code = py::module_::import("os").attr("fsencode")(given).cast<std::string>();
+    } else if (is_path(given)) {
+        spec.code = path_bytes(given);
     } else {
         return;
     }
@@ -79,12 +79,8 @@ void bind_mode(py::module_& module) {
         .def_static("preset", &Mode::preset, "name"_a = "ss-bmd", "The preset of this name.")
         .def_static("presets", &Mode::presets, "The names of all presets.")
         .def_static(
-            "load",
-            [](const py::object& path) {
-                return Mode::load(
-                    py::module_::import("os").attr("fsencode")(path).cast<std::string>());
-            },
-            "path"_a, "Read a mode file.")
+            "load", [](const py::object& path) { return Mode::load(path_bytes(path)); }, "path"_a,
+            "Read a mode file.")
         .def_static("from_json", &Mode::from_json, "text"_a,
                     "The mode in the text, or the bytes, of a mode file.")
         .def_static("from_dict", &from_dict, "fields"_a,

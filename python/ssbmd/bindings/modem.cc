@@ -7,8 +7,9 @@
 namespace gr::ssbmd::bindings {
 namespace {
 
-/*! Where each run of pieces that follow each other in one stream starts, its stream, and its
- * offset. */
+/*!
+ * Where each run of pieces that follow each other in one stream starts, its stream, and its offset.
+ */
 std::vector<std::tuple<uint64_t, long, long>> unbroken_runs(const std::vector<gr::tag_t>& tags) {
     const pmt::pmt_t absent = pmt::from_long(-1);
     const pmt::pmt_t keys[] = {pmt::intern("stream_id"), pmt::intern("offset"),
@@ -138,8 +139,9 @@ void bind_modem(py::module_& module) {
         "Received samples to the bytes (output 0) and PDUs ('pdus') that passed their CRC. Output "
         "1 gives the equalised symbols; 'stats' and 'mode' report on the link.")
         .def(py::init(&make_receiver), "sps"_a = 2, "rolloff"_a = kDefaultRolloff,
-             "modes"_a = py::tuple(), "max_iterations"_a = 100, "threads"_a = 1, "give_up"_a = true,
-             "margin_db"_a = 0.5, "hysteresis_db"_a = 0.3, "offset"_a = 0.0, "sample_rate"_a = 0.0,
+             "modes"_a = py::tuple(), "max_iterations"_a = kDefaultModemIterations, "threads"_a = 1,
+             "give_up"_a = true, "margin_db"_a = kDefaultMarginDb,
+             "hysteresis_db"_a = kDefaultHysteresisDb, "offset"_a = 0.0, "sample_rate"_a = 0.0,
              "waveform"_a = Waveform::single_carrier,
              "modes are the custom modes to know beside the presets. margin_db and hysteresis_db "
              "govern the recommended mode. offset is the signal's centre in cycles a sample. "

@@ -11,7 +11,7 @@ class CcdmEngine;
  * \brief Constant-composition matcher: arithmetic coding in fixed width, in linear time.
  *
  * Every block holds symbol i exactly composition[i] times, and match() never fails.
- * docs/matchers.md defines the mapping and proves that it is invertible.
+ * docs/matcher-format.md defines the mapping and proves that it is invertible.
  */
 class SSBMD_API Ccdm final : public DistributionMatcher {
 public:
