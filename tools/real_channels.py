@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The channels that docs/modem.md measures, on arrays at 2 samples a symbol.
+"""The channels that docs/channels.md measures, on arrays at 2 samples a symbol.
 
 A channel takes the samples of `modem_tx` at its default level, and a `Scene`. It is causal: with
 the same seed, a longer input gives the same output at first. Frequencies are in symbol rates.

@@ -2,6 +2,7 @@
 """What the tests share."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -45,7 +46,7 @@ def command(*arguments, status=0, **options):
         "stdout": subprocess.PIPE,
         "stderr": subprocess.PIPE,
         "text": True,
-        "timeout": 170,
+        "timeout": float(os.environ.get("PYTEST_TIMEOUT", 180)) - 10,  # before the test's own
     } | options
     result = subprocess.run([*COMMAND, *map(str, arguments)], **options)
     assert "Traceback" not in str(result.stderr), result.stderr

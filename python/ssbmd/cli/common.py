@@ -26,6 +26,9 @@ def _as_mode(_context: click.Context, _parameter: click.Parameter, name: str) ->
 mode_option = click.option(
     "--mode", default="ss-bmd", callback=_as_mode, help="A preset's name or a mode file."
 )
+custom_modes_option = click.option(
+    "--mode", "mode_names", multiple=True, help="A custom mode's file. Presets need no option."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**63 - 1), default=0, help="Seed of the random numbers."

@@ -19,9 +19,10 @@ from ..network.interfaces import Address, Endpoint, Interface, Tun, Udp
 from ..network.service import Service, ServiceSettings
 from ..network.station import FAMILIES
 from ..ssbmd_python import DEFAULT_LEVEL, DEFAULT_ROLLOFF
+from ..support.limits import MAX_ROLLOFF, MIN_ROLLOFF
 from . import common
 from .link_status import LinkStatus
-from .radio_options import Hertz, finite
+from .radio_options import MAX_PPM, Hertz, finite
 
 _LOOPBACK = "127.0.0.1"
 #: Python lets a thread run for 5 ms by default, which would show in the round trip.
@@ -108,14 +109,14 @@ def _interface(options: dict[str, Any]) -> Interface:
 )
 @click.option(
     "--ppm",
-    type=click.FloatRange(-1000, 1000),
+    type=click.FloatRange(-MAX_PPM, MAX_PPM),
     default=0,
     callback=finite,
     help="The oscillator's error.",
 )
 @click.option(
     "--rolloff",
-    type=click.FloatRange(0.05, 1),
+    type=click.FloatRange(MIN_ROLLOFF, MAX_ROLLOFF),
     default=DEFAULT_ROLLOFF,
     callback=finite,
     help="As at the other end.",

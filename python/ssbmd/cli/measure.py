@@ -18,15 +18,17 @@ from rich.live import Live
 from rich.text import Text
 
 from ..devices import DeviceError
+from ..flowgraphs.diagnosis import NO_FRAME
 from ..flowgraphs.running import run
 from ..measurement import Measurement, Report, make_report, tables
 from ..measurement.block import measurement_analyser
 from ..measurement.report import FILES
 from ..ssbmd_python import DEFAULT_LEVEL, PAPER_MODES, Mode, Waveform, measurement_source
 from . import common
-from .radio_options import StatusLine, chosen_radio, radio_options
+from .radio_options import chosen_radio, radio_options
 from .sample_input import SampleInput, from_radio, from_recording
 from .sample_output import to_radio, to_recording
+from .status_line import StatusLine
 
 _SILENCE_SECONDS = 3.0
 _PEAK_LEVEL = 0.5
@@ -148,7 +150,7 @@ def _why_nothing(measurement: Measurement) -> str:
         return "the frames are in an unknown mode; give its file with --mode"
     if measurement.other_frames:
         return "the frames are not from `ssbmd measure send`"
-    return "no frame was found; check the frequency, the rates and the sample type (--format)"
+    return NO_FRAME
 
 
 def _print(report: Report, as_json: bool) -> None:
@@ -174,9 +176,7 @@ def _prepare(folder: Path) -> None:
 @command.command()
 @click.argument("rec", required=False)
 @click.option("--output", metavar="DIR", type=Path, required=True, help="The report's folder.")
-@click.option(
-    "--mode", "names", multiple=True, help="A custom mode's file. Presets need no option."
-)
+@common.custom_modes_option
 @click.option("--note", default="", help="A line for the report, such as the radios' names.")
 @click.option("--curves/--no-curves", default=True, help="Measure error rates under added noise.")
 @common.threads_option
@@ -191,7 +191,7 @@ def _prepare(folder: Path) -> None:
 def receive(
     rec: str | None,
     output: Path,
-    names: tuple[str, ...],
+    mode_names: tuple[str, ...],
     note: str,
     curves: bool,
     threads: int,
@@ -204,7 +204,7 @@ def receive(
     Ctrl-C ends the counting, and a second one the noise loading; both leave a report.
     """
     radio = chosen_radio(rec, settings, "a recording")
-    modes = [Mode(name) for name in names]
+    modes = [Mode(name) for name in mode_names]
     _prepare(output)
     fault: Exception | None = None
     with contextlib.ExitStack() as stack:

@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What `ssbmd tx` and `ssbmd rx` share."""
+"""The options for a signal, and for the radio or recording that has it."""
 
 from __future__ import annotations
 
 import math
-import sys
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -14,16 +12,18 @@ import click
 
 from .. import recordings
 from ..devices import Radio
-from ..devices.band import MAX_SPS, MIN_SPS, require_room
+from ..devices.band import require_room
 from ..devices.units import hertz
 from ..ssbmd_python import DEFAULT_ROLLOFF
+from ..support.limits import MAX_ROLLOFF, MAX_SPS, MIN_ROLLOFF, MIN_SPS
 from . import common
+from .status_line import StatusLine as StatusLine  # the first release had it here
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 DEFAULT_SPS = 2
 _DEFAULT_SAMPLE_RATE = 2_000_000  # with --sps alone
 _RATE_AGREEMENT = 1e-5  # of three rate options, one may be rounded
-_MAX_PPM = 1000
+MAX_PPM = 1000
 _DEVICE_OPTIONS = ("gain", "antenna", "ppm", "bandwidth")
 
 
@@ -71,7 +71,7 @@ def radio_options(function: Function) -> Function:
         ),
         click.option(
             "--rolloff",
-            type=click.FloatRange(0.05, 1),
+            type=click.FloatRange(MIN_ROLLOFF, MAX_ROLLOFF),
             callback=finite,
             help="The pulse's roll-off.  [default: 0.2]",
         ),
@@ -106,7 +106,7 @@ def radio_options(function: Function) -> Function:
         ),
         click.option(
             "--ppm",
-            type=click.FloatRange(-_MAX_PPM, _MAX_PPM),
+            type=click.FloatRange(-MAX_PPM, MAX_PPM),
             callback=finite,
             help="By how much the device's oscillator is fast; corrects carrier and clock.",
         ),
@@ -250,25 +250,3 @@ def signal_to_record(settings: dict[str, Any]) -> tuple[float, float, float | No
     if sample_rate:
         require_room(sample_rate, sample_rate / sps, settings["rolloff"] or DEFAULT_ROLLOFF, offset)
     return sps, _cycles(offset, sample_rate, "--offset"), sample_rate
-
-
-class StatusLine:
-    """One line on standard error, rewritten on a terminal and repeated now and then elsewhere."""
-
-    def __init__(self) -> None:
-        self._terminal = sys.stderr.isatty()
-        self._next = time.monotonic() + (0 if self._terminal else 2)
-
-    def show(self, text: str) -> None:
-        if self._terminal:
-            click.echo(f"\r{text}\x1b[K", err=True, nl=False)
-        elif time.monotonic() >= self._next:
-            click.echo(text, err=True)
-            self._next = time.monotonic() + 5
-
-    def __enter__(self) -> StatusLine:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._terminal:
-            self.show("")

@@ -18,8 +18,9 @@ from ..flowgraphs.running import run
 from ..ssbmd_python import Mode, modem_rx
 from ..support.files import Output
 from . import common
-from .radio_options import StatusLine, chosen_radio, radio_options
+from .radio_options import chosen_radio, radio_options
 from .sample_input import SampleInput, from_radio, from_recording
+from .status_line import StatusLine
 
 _SILENCE_SECONDS = 5.0
 
@@ -131,9 +132,7 @@ def _report(modem: modem_rx, file: ReceivedFile, source: SampleInput, finished: 
 @click.option(
     "--output", metavar="FILE", required=True, help="Where the data goes; - is standard output."
 )
-@click.option(
-    "--mode", "mode_names", multiple=True, help="A custom mode's file. Presets need no option."
-)
+@common.custom_modes_option
 @common.threads_option
 @click.option(
     "--timeout",

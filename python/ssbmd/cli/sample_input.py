@@ -18,7 +18,8 @@ from ..recordings import Recording, read_recording, sample_type_name
 from ..search import Signal, SignalSearch
 from ..ssbmd_python import DEFAULT_ROLLOFF, Mode, Waveform
 from . import common
-from .radio_options import DEFAULT_SPS, StatusLine, signal_hints
+from .radio_options import DEFAULT_SPS, signal_hints
+from .status_line import StatusLine
 
 
 @dataclass

@@ -17,8 +17,9 @@ from ..flowgraphs.running import FileSource, run
 from ..ssbmd_python import DEFAULT_LEVEL, Mode, Transmission, Waveform, modem_tx
 from ..support.files import open_input
 from . import common
-from .radio_options import StatusLine, chosen_radio, radio_options
+from .radio_options import chosen_radio, radio_options
 from .sample_output import to_radio, to_recording
+from .status_line import StatusLine
 
 _PIPE_TIMEOUT_MS = 500
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,152 +13,19 @@ from numpy.typing import ArrayLike
 from .. import theory
 from ..ssbmd_python import Amplifier, LdpcCode, Mode
 from ..support.files import StrPath
-from ..theory.ask import ASK_SIZES, COSETS, bit_levels
+from ..theory.ask import ASK_SIZES, bit_levels
 from ..theory.information import Floats, normalised
-from .exit import predicted_threshold_db
+from .constraints import PRICE_OF_SHAPING_DB, Constraints
+from .constraints import ladder as ladder
 from .matchers import MatcherChoice
-from .peaks import best_peak, predicted_peak_threshold_db
 from .structure import Structure
 
 #: How many structures get an EXIT analysis, where no preset is near.
 _FINALISTS = 18
 #: A mode for an SNR keeps this much in hand, for the error of the prediction; at low SNR twice.
 _SAFETY_DB = 0.1
-#: Coset modes do about equally well on all constellations that are large enough; take the smallest.
-_PRICE_OF_A_COSET_LEVEL_DB = 0.005
-#: Under a peak limit, about what each bit of entropy that shaping takes costs in higher peaks.
-_PRICE_OF_SHAPING_DB = 3.0
-_PEAK_FINALISTS = 6
 #: No mode comes nearer to Shannon's limit for the saturation power.
 _LEAST_PEAK_GAP_DB = 3.0
-
-
-def ladder(
-    short: bool = False, coset: bool = False, peak: bool = False, fading: bool = False
-) -> list[Mode]:
-    """The `pas-` presets, or those of another family, of one frame length, by rate."""
-    family = "peak-" if peak else "coset-" if coset else "fading-" if fading else "pas-"
-    names = [
-        name
-        for name in Mode.presets()
-        if name.startswith(family) and name.startswith(f"{family}short") == short
-    ]
-    return sorted(map(Mode.preset, names), key=lambda mode: mode.rate)
-
-
-@dataclass(frozen=True)
-class _Constraints:
-    ask: int | None
-    code: str | LdpcCode | None
-    levels: tuple[int, ...]
-    bch: bool | None
-    short: bool
-    shaped_levels: int | None
-    matcher: MatcherChoice
-    coset: bool
-    amplifier: Amplifier | None = None
-    peak_db: float | None = None
-
-    def complete(self, mode: Mode) -> Mode:
-        """The mode with its peak, if it is to have one."""
-        if self.peak_db is None and self.amplifier:
-            return mode.replace(peak_db=best_peak(mode, self.amplifier)[0])
-        return mode if self.peak_db is None else mode.replace(peak_db=self.peak_db)
-
-    def threshold_db(self, mode: Mode) -> float:
-        if self.amplifier or mode.peak_db:
-            return predicted_peak_threshold_db(mode, self.amplifier)
-        return predicted_threshold_db(mode)
-
-    def best_of(self, modes: Sequence[Mode]) -> Mode:
-        if len(modes) == 1 or not self.amplifier:
-            return self.complete(modes[0] if len(modes) == 1 else min(modes, key=_gap_db))
-        # Modes that are good under a peak limit differ little in their best peak.
-        peak_db = self.complete(min(modes, key=_peak_gap_db)).peak_db
-        return self.complete(
-            min(
-                sorted(modes, key=_peak_gap_db)[:_PEAK_FINALISTS],
-                key=lambda mode: (
-                    self.threshold_db(mode.replace(peak_db=peak_db))
-                    - theory.shannon_snr_db(mode.rate)
-                ),
-            )
-        )
-
-    def describe(self) -> str:
-        code = self.code.name if isinstance(self.code, LdpcCode) else self.code
-        parts = [f"{self.ask}-ASK"] * bool(self.ask) + [str(code)] * bool(code)
-        parts += ["only the coset coded"] * self.coset
-        return " with ".join(parts) or ("a short frame" if self.short else "a mode")
-
-    def of_presets(self) -> list[tuple[Structure, Mode]]:
-        """The ladder's structures that fit. They bring its bit mappings and its need for BCH."""
-        found = [
-            (
-                Structure(
-                    mode.ask,
-                    mode.code,
-                    mode.shaped_levels,
-                    mode.bch if self.bch is None else self.bch,
-                    mode.levels,
-                    self.matcher,
-                ),
-                mode,
-            )
-            for mode in ladder(self.short, peak=bool(self.amplifier))
-            if not self.coset
-        ]
-        wanted = (self.ask, self.code, self.shaped_levels, self.levels or None)
-        return [
-            (s, mode)
-            for s, mode in found
-            if all(
-                want in (None, have)
-                for want, have in zip(
-                    wanted, (s.ask, s.code, s.shaped_levels, s.levels), strict=True
-                )
-            )
-        ]
-
-    def _all_of_cosets(self) -> list[Structure]:
-        if self.levels or self.matcher.kind != "ccdm":
-            raise ValueError("a coset mode takes no levels, and no matcher but ccdm")
-        code = self.code or ("coset-short" if self.short else "coset-normal")
-        found = [
-            Structure(ask, code, shaped, bool(self.bch), (), self.matcher, coset=True)
-            for ask in ASK_SIZES
-            for shaped in (bit_levels(ask) - 1, bit_levels(ask) - 2)
-            if ask > COSETS and self.ask in (None, ask) and self.shaped_levels in (None, shaped)
-        ]
-        if not found or found[0].unshaped_bits < 0:
-            raise ValueError(
-                "a coset mode needs 8-ASK or more, a code rate above 1/2, and all levels beside "
-                "the sign shaped, or all but the last"
-            )
-        return found
-
-    def all(self) -> list[Structure]:
-        if self.coset:
-            return self._all_of_cosets()
-        family = "s2-short" if self.short else "s2-normal"
-        codes = (
-            [self.code]
-            if self.code
-            else [name for name in LdpcCode.names() if name.startswith(family)]
-        )
-        found = [
-            Structure(ask, code, shaped, bool(self.bch), self.levels, self.matcher)
-            for ask in ([self.ask] if self.ask else ASK_SIZES)
-            for code in codes
-            for shaped in range(bit_levels(ask))
-            if self.shaped_levels in (None, shaped)
-        ]
-        if not any(structure.unshaped_bits >= 0 for structure in found):
-            raise ValueError(
-                f"{self.describe()} cannot shape {self.shaped_levels} bit levels: they must "
-                "lie beside the sign, and within the code's systematic bits"
-            )
-        return [structure for structure in found if structure.unshaped_bits >= 0]
 
 
 def _build(
@@ -184,7 +51,7 @@ def _feasible_rates(structures: Sequence[Structure]) -> tuple[float, float]:
     return min(s.rates()[0] for s in structures), max(s.rates()[1] for s in structures)
 
 
-def _for_rate(rate: float, constraints: _Constraints, near: Floats | None = None) -> Mode:
+def _for_rate(rate: float, constraints: Constraints, near: Floats | None = None) -> Mode:
     structures = constraints.all()
     feasible = [s for s in structures if math.isfinite(rate) and s.carries(rate)]
     if constraints.levels and constraints.shaped_levels is None:
@@ -206,24 +73,14 @@ def _for_rate(rate: float, constraints: _Constraints, near: Floats | None = None
         s for s, mode in constraints.of_presets() if abs(mode.rate - rate) < 0.3 and s.carries(rate)
     ]
     if constraints.ask or constraints.code or not finalists:
-        price_db = _PRICE_OF_SHAPING_DB * bool(constraints.amplifier)
+        price_db = PRICE_OF_SHAPING_DB * bool(constraints.amplifier)
         finalists += sorted(
             feasible, key=lambda s: s.ideal_snr_db(rate) + price_db * s.shaping_bits(rate)
         )[:_FINALISTS]
     return constraints.best_of(_build(finalists, rate, near))
 
 
-def _peak_gap_db(mode: Mode) -> float:
-    shaping_bits = mode.bit_levels - 1 - theory.entropy(mode.amplitude_distribution)
-    return _gap_db(mode) + _PRICE_OF_SHAPING_DB * shaping_bits
-
-
-def _gap_db(mode: Mode) -> float:
-    price_db = _PRICE_OF_A_COSET_LEVEL_DB * mode.bit_levels * mode.coset
-    return predicted_threshold_db(mode) - theory.shannon_snr_db(mode.rate) + price_db
-
-
-def _for_snr(snr_db: float, constraints: _Constraints) -> Mode:
+def _for_snr(snr_db: float, constraints: Constraints) -> Mode:
     structures = constraints.all()
     low, high = _feasible_rates(structures)
     if not -30 <= snr_db <= 100:
@@ -251,7 +108,7 @@ def _for_snr(snr_db: float, constraints: _Constraints) -> Mode:
         )
 
 
-def _for_distribution(shares: Floats, rate: float | None, constraints: _Constraints) -> Mode:
+def _for_distribution(shares: Floats, rate: float | None, constraints: Constraints) -> Mode:
     ask = 2 * len(shares)
     if ask not in ASK_SIZES or constraints.ask not in (None, ask):
         allowed = constraints.ask // 2 if constraints.ask else "1, 2, 4, 8, 16 or 32"
@@ -320,7 +177,7 @@ def design(
     if code:
         ldpc = Mode.from_dict({"ask": 2, "code": code, "matchers": []}).ldpc_code  # as labelled
         chosen, short = ldpc.name if ldpc.is_built_in else ldpc, ldpc.n < 64800
-    constraints = _Constraints(
+    constraints = Constraints(
         ask,
         chosen,
         order,

@@ -5,7 +5,8 @@ from __future__ import annotations
 
 from .units import hertz
 
-MIN_SPS, MAX_SPS = 2, 256
+#: The error of the sample rate that the far end's receiver follows at no cost.
+CLOCK_TOLERANCE = 200e-6
 
 
 def span(symbol_rate: float, rolloff: float, offset: float) -> float:

@@ -11,6 +11,7 @@ import time
 from typing import Any, NoReturn
 
 from . import library
+from .band import CLOCK_TOLERANCE
 from .device import POLL_SECONDS
 from .radio import Radio
 
@@ -18,7 +19,6 @@ _BAD_USAGE = 2
 _STALL_SECONDS = 3.0
 _LOG_CRITICAL = 2
 # What the far end's receiver follows.
-_CLOCK_TOLERANCE = 200e-6
 _CARRIER_TOLERANCE = 0.02  # of the symbol rate
 
 
@@ -38,7 +38,7 @@ def check_or_exit(radio: Radio, transmit: bool) -> None:
         tuning = radio.apply(transmit)
     except ValueError as error:
         _refuse(str(error))
-    if not math.isclose(tuning.sample_rate, radio.sample_rate, rel_tol=_CLOCK_TOLERANCE):
+    if not math.isclose(tuning.sample_rate, radio.sample_rate, rel_tol=CLOCK_TOLERANCE):
         _refuse(f"the device runs at {tuning.sample_rate:.0f} sample/s; ask for that rate")
     if abs(tuning.offset - radio.offset / tuning.sample_rate) * tuning.sps > _CARRIER_TOLERANCE:
         _refuse(f"the device tunes to an offset of {tuning.offset * tuning.sample_rate:.0f} Hz")

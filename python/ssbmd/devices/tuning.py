@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..ssbmd_python import DEFAULT_ROLLOFF
+from ..support.limits import MAX_SPS, MIN_SPS
 from . import band
 from .device import Channel, Setting
 from .errors import DeviceError, DriverError
@@ -32,7 +33,6 @@ _TUNING_TOLERANCE = 0.01  # of the sample rate; the modem's offset makes up for 
 _BANDWIDTH_TOLERANCE = 1.5  # a factor
 _GAIN_TOLERANCE_DB = 2.0
 # What the receiver follows at no cost.
-_CLOCK_TOLERANCE = 200e-6
 _CARRIER_TOLERANCE = 1e-4  # of the symbol rate
 
 _NAMES = {
@@ -61,7 +61,7 @@ class Request:
     @property
     def wanted_symbol_rate(self) -> float:
         return self.symbol_rate or (
-            self.sample_rate / band.MIN_SPS if self.sample_rate else DEFAULT_SYMBOL_RATE
+            self.sample_rate / MIN_SPS if self.sample_rate else DEFAULT_SYMBOL_RATE
         )
 
     @property
@@ -121,7 +121,7 @@ class _Tuner:
         if self._unconfirmed:
             names = ", ".join(sorted(_NAMES[setting] for setting in self._unconfirmed))
             summary += f"; the driver does not report its {names}"
-        sps = min(max(rate / self._symbol_rate, band.MIN_SPS), band.MAX_SPS)
+        sps = min(max(rate / self._symbol_rate, MIN_SPS), MAX_SPS)
         return Tuning(rate, sps, offset / rate, summary)
 
     def _set(self, setting: Setting, value: float, show: Callable[[float], str] = hertz) -> float:
@@ -157,13 +157,13 @@ class _Tuner:
 
     def _carries_signal(self, nominal: float) -> bool:
         sps = nominal * self._clock / self._symbol_rate
-        return band.MIN_SPS * (1 - _CLOCK_TOLERANCE) <= sps <= band.MAX_SPS * (1 + _CLOCK_TOLERANCE)
+        return MIN_SPS * (1 - band.CLOCK_TOLERANCE) <= sps <= MAX_SPS * (1 + band.CLOCK_TOLERANCE)
 
     def _set_given_rate(self, rate: int) -> float:
         ranges = self._channel.ranges("SampleRate")
         # A slow oscillator at 2 samples a symbol leaves the modem no room to correct it.
         corrected = math.ceil(rate / self._clock)
-        short = rate * self._clock < band.MIN_SPS * self._symbol_rate
+        short = rate * self._clock < MIN_SPS * self._symbol_rate
         if short and ranges and allows(ranges, rate) and allows(ranges, corrected):
             rate = corrected
         actual = self._set("SampleRate", rate)
@@ -172,13 +172,13 @@ class _Tuner:
         if not self._carries_signal(actual):
             raise self._refusal(
                 f"it runs at {hertz(actual * self._clock, 'sample/s')}, which is not "
-                f"{band.MIN_SPS} to {band.MAX_SPS} samples a symbol; give only --symbol-rate"
+                f"{MIN_SPS} to {MAX_SPS} samples a symbol; give only --symbol-rate"
             )
         return actual
 
     def _choose_rate(self) -> float:
-        lowest = max(band.MIN_SPS * self._symbol_rate, self._span) / self._clock
-        highest = band.MAX_SPS * self._symbol_rate / self._clock
+        lowest = max(MIN_SPS * self._symbol_rate, self._span) / self._clock
+        highest = MAX_SPS * self._symbol_rate / self._clock
         good = max(lowest, self._span / _FLAT_SHARE, _LOWEST_GOOD_RATE.get(self._driver, 0))
         ranges = self._channel.ranges("SampleRate")
         usable = [

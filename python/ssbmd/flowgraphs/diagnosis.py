@@ -13,6 +13,7 @@ from ..recordings.type_guess import guess_sample_type
 from ..search import SignalSearch
 from ..ssbmd_python import AIR_VERSION, Mode
 
+NO_FRAME = "no frame was found; check the frequency, the rates and the sample type (--format)"
 #: How much of a recording's start `better_settings` needs.
 PROBE_BYTES = 8 << 20
 # What the modem pulls in: a share of the sample rate, and of the symbol rate.
@@ -58,7 +59,7 @@ def better_settings(
 def likely_cause(statistics: dict[str, Any], modes: list[Mode]) -> str:
     """What the receiver's last statistics say about a run without a good frame."""
     if "sequence" not in statistics:
-        return "no frame was found; check the frequency, the rates and the sample type (--format)"
+        return NO_FRAME
     if statistics["version"] != AIR_VERSION:
         return (
             f"the frames have air format {statistics['version']}; this release reads {AIR_VERSION}"

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..ssbmd_python import AIR_VERSION, Mode, __version__
+from ..support.limits import MAX_SPS, MIN_SPS
 from .recording import Description
 from .sample_types import SampleType
 
@@ -161,7 +162,7 @@ def _interpret(document: Any, notes: list[str]) -> Metadata:
     mode = fields.get("ssbmd:mode")
     description = Description(
         sample_type,
-        sps=_number(fields, "ssbmd:sps", 2, 256),
+        sps=_number(fields, "ssbmd:sps", MIN_SPS, MAX_SPS),
         rolloff=_number(fields, "ssbmd:rolloff", 0, 1),
         mode=Mode.from_json(json.dumps(mode)) if mode else None,
         sample_rate=_hertz(fields, "core:sample_rate", 1, notes),

@@ -9,12 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..ssbmd_python import Mode, Waveform
+from ..support.limits import MAX_ROLLOFF, MAX_SPS, MIN_ROLLOFF, MIN_SPS
 
 Samples = NDArray[np.complex64]
 Powers = NDArray[np.float32]
 
-MIN_SPS, MAX_SPS = 2.0, 256.0
-MIN_ROLLOFF, MAX_ROLLOFF = 0.05, 1.0
 #: Keeps quotients of powers finite in exact silence.
 TINY_POWER = 1e-30
 

@@ -6,10 +6,11 @@ from __future__ import annotations
 import math
 
 from ..ssbmd_python import DEFAULT_ROLLOFF, Waveform
+from ..support.limits import MAX_ROLLOFF, MAX_SPS, MIN_ROLLOFF, MIN_SPS
 from .bands import Band
 from .channel import Channel
 from .history import History
-from .parameters import MAX_ROLLOFF, MAX_SPS, MIN_ROLLOFF, MIN_SPS, Hints, Signal
+from .parameters import Hints, Signal
 from .probe import Frame, first_frame
 from .rolloff import fit_rolloffs
 from .symbol_rate import find_lines

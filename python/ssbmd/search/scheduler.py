@@ -11,12 +11,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..ssbmd_python import DEFAULT_ROLLOFF, Mode
+from ..support.limits import MAX_SPS, MIN_SPS
 from .bands import Band, find_bands
 from .channel import Channel
 from .cyclic_prefix import find_prefix_rate
 from .history import History
 from .onsets import SCALE_RATIO, SCALES, SEGMENT_SAMPLES, Cells, Onset, OnsetDetector, cell_samples
-from .parameters import MAX_SPS, MIN_SPS, Hints, Samples, Signal, wrapped
+from .parameters import Hints, Samples, Signal, wrapped
 from .probe import Frame, first_frame
 from .refinement import refine, samples_needed
 from .spectra import welch
@@ -36,7 +37,7 @@ _HEADER_SPAN_SYMBOLS = 39000
 _MIN_SPAN_SYMBOLS = 300
 _LEAD_SYMBOLS = 1000
 #: A band's width is the symbol rate to within this share, even with one edge hidden.
-_WIDTH_DOUBT = 0.3
+_WIDTH_TOLERANCE = 0.3
 #: The modem's pull-in, with some to spare, in symbol rates.
 _PULL_IN = 0.12
 #: A line is tried if it is this significant, and has this share of the best one's significance.
@@ -252,8 +253,8 @@ class SignalSearch:
 
     def _allowed(self, band: Band) -> bool:
         sps, offset = self._hints.sps, self._hints.offset
-        return (sps is None or abs(band.width * sps - 1) < _WIDTH_DOUBT) and (
-            offset is None or abs(wrapped(band.centre - offset)) < _WIDTH_DOUBT * band.width
+        return (sps is None or abs(band.width * sps - 1) < _WIDTH_TOLERANCE) and (
+            offset is None or abs(wrapped(band.centre - offset)) < _WIDTH_TOLERANCE * band.width
         )
 
     def _wanted(self, band: Band, survey: _Survey) -> bool:
@@ -304,13 +305,13 @@ class SignalSearch:
         if self._hints.sps or not band.density:
             rates = [self._expected.width]
         else:
-            lines = find_lines(channel, band.centre, band.width, _WIDTH_DOUBT)
+            lines = find_lines(channel, band.centre, band.width, _WIDTH_TOLERANCE)
             rates = [
                 line.rate
                 for line in lines
                 if line.significance > max(_MIN_SIGNIFICANCE, _MIN_SHARE * lines[0].significance)
             ]
-            if prefix_rate := find_prefix_rate(channel, band.centre, band.width, _WIDTH_DOUBT):
+            if prefix_rate := find_prefix_rate(channel, band.centre, band.width, _WIDTH_TOLERANCE):
                 rates.append(prefix_rate)
             rates = [rate for rate in rates if 0.99 * MIN_SPS < 1 / rate < 1.01 * MAX_SPS]
         for rate in rates:

@@ -54,3 +54,9 @@ def block_means(powers: Powers, size: int) -> Powers:
     starts = np.arange(0, len(powers), size)
     counts = np.minimum(size, len(powers) - starts)
     return np.asarray(np.add.reduceat(powers, starts) / counts, np.float32)
+
+
+def peak_position(powers: Powers, peak: int) -> float:
+    """Between the bins, from the parabola through the amplitudes at `peak` and its neighbours."""
+    before, top, after = np.sqrt(powers[peak - 1 : peak + 2].astype(float))
+    return float(peak + (after - before) / (2 * (2 * top - before - after)))

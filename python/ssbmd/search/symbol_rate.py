@@ -16,7 +16,7 @@ from scipy import fft
 
 from .channel import Channel
 from .parameters import TINY_POWER, Powers
-from .spectra import block_means, power_of, smoothed
+from .spectra import block_means, peak_position, power_of, smoothed
 
 #: How far to each side of an edge the filters reach, in band widths: for small to large roll-offs.
 _EDGE_REACHES = (0.035, 0.1, 0.3)
@@ -47,12 +47,12 @@ def _occupancy(channel: Channel, centre: float, width: float) -> Powers:
     return np.asarray(envelope > _OCCUPIED * peak, np.float32)
 
 
-def find_lines(channel: Channel, centre: float, width: float, doubt: float) -> list[Line]:
-    """The likeliest rates within the share `doubt` of `width`, best first."""
+def find_lines(channel: Channel, centre: float, width: float, tolerance: float) -> list[Line]:
+    """The likeliest rates within the share `tolerance` of `width`, best first."""
     occupancy = _occupancy(channel, centre, width)
     edges = (centre - width / 2, centre + width / 2)
     trials = [(edges, edge_reach) for edge_reach in _EDGE_REACHES]
-    if doubt > _EDGE_REACHES[0]:
+    if tolerance > _EDGE_REACHES[0]:
         # The narrowest filters must sit right on the edges, which the channel shows more sharply.
         steps = (channel.steepest(edges[0], rising=True), channel.steepest(edges[1], rising=False))
         trials.append((steps, _EDGE_REACHES[0]))
@@ -66,7 +66,7 @@ def find_lines(channel: Channel, centre: float, width: float, doubt: float) -> l
         )
         low, high = (fft.ifft(channel.whitened(f, reach) * taper, size) for f in (lower, upper))
         product = high * low.conj() * occupancy[np.arange(size) * len(occupancy) // size]
-        span = max(int(_INTERPOLATION * min(doubt, edge_reach) * width * channel.period), 2)
+        span = max(int(_INTERPOLATION * min(tolerance, edge_reach) * width * channel.period), 2)
         lags = np.arange(-span, span + 1)
         tones = power_of(fft.fft(product, _INTERPOLATION * size)[lags])
         # The noise falls with the lag as the filters' overlap does: the autocorrelation of a sine.
@@ -76,8 +76,7 @@ def find_lines(channel: Channel, centre: float, width: float, doubt: float) -> l
         chance = np.log(1 + 2 * span / _INTERPOLATION * occupancy.mean())
         peaks = 1 + np.flatnonzero((tones[1:-1] > tones[:-2]) & (tones[1:-1] >= tones[2:]))
         for peak in peaks[np.argsort(-tones[peaks])[:_MAX_LINES]]:
-            before, top, after = np.sqrt(tones[peak - 1 : peak + 2].astype(float))
-            lag = lags[peak] + (after - before) / (2 * (2 * top - before - after))
+            lag = lags[0] + peak_position(tones, peak)
             rate = upper - lower + lag / _INTERPOLATION / channel.period
             lines.append(Line(float(rate), float(tones[peak] - chance)))
     best: list[Line] = []
