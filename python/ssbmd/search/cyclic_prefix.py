@@ -32,4 +32,4 @@ def find_prefix_rate(
     noise = np.median(lags) / math.log(2) + TINY_POWER
     if not lags[peak] / noise > _LEAST_SIGNIFICANCE + math.log(len(lags) / _INTERPOLATION):
         return None
-    return OFDM_SUBCARRIERS / ((first + peak_position(lags, peak)) * step)
+    return float(OFDM_SUBCARRIERS / ((first + peak_position(lags, peak)) * step))
