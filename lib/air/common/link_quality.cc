@@ -7,13 +7,6 @@
 #include <cmath>
 
 namespace gr::ssbmd {
-namespace {
-
-constexpr double kLeastNamedLossDb = 0.5;
-/*! It is measured on all of a frame's symbols, to within 0.1 dB. */
-constexpr double kLeastNamedPhaseNoiseDb = 0.3;
-
-} // namespace
 
 const char* name_of(Limit limit) {
     constexpr const char* kNames[] = {"noise",        "clipping", "phase noise", "echoes",
@@ -21,16 +14,15 @@ const char* name_of(Limit limit) {
     return kNames[static_cast<int>(limit)];
 }
 
-void LossBudget::raise(Limit limit, double loss_db) {
+void LossBudget::raise(Limit limit, double loss_db, double least_db) {
     double& loss = losses_db_[static_cast<int>(limit)];
-    loss = std::max(loss, loss_db);
+    if (loss_db >= least_db)
+        loss = std::max(loss, loss_db);
 }
 
 Limit LossBudget::worst() const {
     const auto* const dearest = std::max_element(losses_db_.begin(), losses_db_.end());
-    const auto limit = static_cast<Limit>(dearest - losses_db_.begin());
-    const double least = limit == Limit::phase_noise ? kLeastNamedPhaseNoiseDb : kLeastNamedLossDb;
-    return *dearest < least ? Limit::noise : limit;
+    return *dearest > 0 ? static_cast<Limit>(dearest - losses_db_.begin()) : Limit::noise;
 }
 
 double SnrProfile::effective_db(double entropy) const {

@@ -19,8 +19,11 @@ const char* name_of(Limit limit);
 /*! What each impairment is thought to cost, in dB. */
 class LossBudget {
 public:
-    void raise(Limit limit, double loss_db);
-    /*! The dearest, or noise if none costs much. */
+    static constexpr double kLeastNamedDb = 0.5;
+
+    /*! A loss below \p least_db does not count: the rougher an estimate, the higher that is. */
+    void raise(Limit limit, double loss_db, double least_db = kLeastNamedDb);
+    /*! The dearest, or noise if none counts. */
     Limit worst() const;
 
 private:

@@ -24,6 +24,8 @@ constexpr float kMostGainError = 0.2F;
  * noise.
  */
 constexpr double kVisibleCompression = 0.4;
+/*! It is measured on all of a frame's symbols, to within 0.1 dB. */
+constexpr double kLeastNamedTangentialDb = 0.3;
 
 double loss_db(double share) { return -to_db(1 - std::min(share, 0.99)); }
 
@@ -40,7 +42,7 @@ double Residual::removable_db() const { return loss_db(echoes + colour + image) 
 
 void Residual::add_to(LossBudget& budget) const {
     budget.raise(Limit::clipping, loss_db(compression / kVisibleCompression));
-    budget.raise(Limit::phase_noise, loss_db(tangential));
+    budget.raise(Limit::phase_noise, loss_db(tangential), kLeastNamedTangentialDb);
 }
 
 Residual analyse_residual(const Sample* received, const Sample* sent, int count, Samples& errors) {
