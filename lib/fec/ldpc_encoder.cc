@@ -4,6 +4,7 @@
 
 #include <gnuradio/ssbmd/kernels/ldpc_code.h>
 
+#include "fec/ldpc_state.h"
 #include "support/transpose.h"
 
 #include <cstring>
@@ -18,19 +19,18 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::ssbmd::HWY_NAMESPACE {
 
 void encode_ldpc(const LdpcCode& code, const uint8_t* bits, uint8_t* codeword) {
-    constexpr int kCirculantSize = LdpcCode::kCirculantSize;
     constexpr int kMaxLayers = LdpcCode::kMaxLayers;
     const int q = code.layers();
-    uint8_t sums[kMaxLayers + kTransposeTile][kCirculantSize];
+    alignas(64) uint8_t sums[kMaxLayers + kTransposeTile][kPaddedSize];
     std::memset(sums, 0, (q + kTransposeTile) * sizeof sums[0]);
 
+    uint8_t twice[kCirculantSize + kPaddedSize] = {}; // any rotation is a plain slice of this
     for (const auto& group : code.groups()) {
-        uint8_t twice[2 * kCirculantSize]; // any rotation is a plain slice of this
         for (int j = 0; j < kCirculantSize; ++j)
             twice[j] = twice[j + kCirculantSize] = bits[j] & 1;
         std::memcpy(codeword, twice, kCirculantSize);
         for (const auto [layer, shift] : group)
-            for (int j = 0; j < kCirculantSize; ++j)
+            for (int j = 0; j < kPaddedSize; ++j)
                 sums[layer][j] ^= twice[j + shift];
         bits += kCirculantSize;
         codeword += kCirculantSize;
@@ -38,16 +38,16 @@ void encode_ldpc(const LdpcCode& code, const uint8_t* bits, uint8_t* codeword) {
 
     // The accumulator runs down each lane and carries over to the next.
     for (int layer = 1; layer < q; ++layer)
-        for (int j = 0; j < kCirculantSize; ++j)
+        for (int j = 0; j < kPaddedSize; ++j)
             sums[layer][j] ^= sums[layer - 1][j];
-    uint8_t carries[kCirculantSize] = {};
+    uint8_t carries[kPaddedSize] = {};
     for (int j = 1; j < kCirculantSize; ++j)
         carries[j] = carries[j - 1] ^ sums[q - 1][j - 1];
     for (int layer = 0; layer < q; ++layer)
-        for (int j = 0; j < kCirculantSize; ++j)
+        for (int j = 0; j < kPaddedSize; ++j)
             sums[layer][j] ^= carries[j];
     uint8_t parity[(kCirculantSize + kTransposeTile) * kMaxLayers];
-    transpose(sums[0], kCirculantSize, q, kCirculantSize, parity, q);
+    transpose(sums[0], kPaddedSize, q, kCirculantSize, parity, q);
     std::memcpy(codeword, parity, code.n() - code.k());
 }
 

@@ -49,7 +49,11 @@ HWY_INLINE void threefry(uint64_t seed, Words& a, Words& b) {
 
 void fill_block(uint64_t seed, uint64_t block, float* out) {
     constexpr int pairs = GaussianNoise::kBlock / 2;
-    for (int i = 0; i < pairs; i += static_cast<int>(hn::Lanes(kWords))) {
+    const auto lanes = static_cast<int>(hn::Lanes(kWords));
+    float* uniforms = out;
+    float* angles = out + pairs;
+    // In two passes: the CPU overlaps the rounds of a shorter loop better.
+    for (int i = 0; i < pairs; i += lanes) {
         const uint64_t counter = block * pairs + i;
         Words a = hn::Iota(kWords, static_cast<uint32_t>(counter));
         Words b = hn::Set(kWords, static_cast<uint32_t>(counter >> 32));
@@ -57,10 +61,15 @@ void fill_block(uint64_t seed, uint64_t block, float* out) {
         const auto count = hn::ConvertTo(kFloats, hn::BitCast(kIntegers, hn::ShiftRight<1>(a)));
         const auto uniform =
             hn::Mul(hn::Add(count, hn::Set(kFloats, 0.5F)), hn::Set(kFloats, 0x1p-31F));
-        const auto radius =
-            hn::Sqrt(hn::Abs(hn::Mul(hn::Log(kFloats, uniform), hn::Set(kFloats, 2))));
-        const auto angle = hn::Mul(hn::ConvertTo(kFloats, hn::BitCast(kIntegers, b)),
-                                   hn::Set(kFloats, static_cast<float>(M_PI) * 0x1p-31F));
+        hn::StoreU(uniform, kFloats, uniforms + i);
+        hn::StoreU(hn::Mul(hn::ConvertTo(kFloats, hn::BitCast(kIntegers, b)),
+                           hn::Set(kFloats, static_cast<float>(M_PI) * 0x1p-31F)),
+                   kFloats, angles + i);
+    }
+    for (int i = 0; i < pairs; i += lanes) {
+        const auto logarithm = hn::Log(kFloats, hn::LoadU(kFloats, uniforms + i));
+        const auto radius = hn::Sqrt(hn::Abs(hn::Mul(logarithm, hn::Set(kFloats, 2))));
+        const auto angle = hn::LoadU(kFloats, angles + i);
         hn::StoreU(hn::Mul(radius, hn::Cos(kFloats, angle)), kFloats, out + i);
         hn::StoreU(hn::Mul(radius, hn::Sin(kFloats, angle)), kFloats, out + pairs + i);
     }
