@@ -167,6 +167,7 @@ HWY_INLINE int count_lanes(hn::Mask<Tag> set, ptrdiff_t vector) {
 
 int unsatisfied_checks(const LdpcState& state, const Layer& layer) {
     Vec parities[kRowVectors];
+#pragma GCC unroll 24 // or the compiler clears them in memory
     for (Vec& parity : parities)
         parity = hn::Zero(kTag);
     for (const LayerEdge& edge : layer.edges) {

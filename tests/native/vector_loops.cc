@@ -2,6 +2,7 @@
 //
 // The radio receiver's vector loops, each against its definition.
 
+#include "air/common/oscillator.h"
 #include "air/common/pulse.h"
 #include "air/common/sum_loops.h"
 #include "air/history.h"
@@ -62,6 +63,58 @@ void test_errors(int count) {
     }
     for (const float sum : {rest.errors, rest.along, rest.reference, rest.radial, rest.tangential})
         check_near(sum, 0, 1e-3, "a sum over the errors");
+}
+
+void test_periodogram(int count) {
+    const Samples values = gaussian(count, 1, 8);
+    Samples steps(count);
+    for (int i = 0; i < count; ++i)
+        steps[i] = phasor(-0.25 * i / count);
+    Samples turned = values;
+    std::vector<float> powers(203);
+    periodogram(turned.data(), steps.data(), count, powers);
+    for (size_t bin = 0; bin < powers.size(); ++bin) {
+        Exact sum;
+        for (int i = 0; i < count; ++i)
+            sum +=
+                Exact(values[i]) * std::polar(1.0, -M_PI_2 * static_cast<double>(bin) * i / count);
+        check_near(std::sqrt(powers[bin]), std::abs(sum), 5e-3, "a bin of the periodogram");
+    }
+}
+
+void test_products(int count) {
+    const Samples in = gaussian(count, 1, 9);
+    const Sample first(0.3F, -2);
+    const Sample slope(-0.01F, 0.02F);
+    const AffineMap map{{0.5F, -1}, {{1.5F, 0.25F}, {-0.5F, 0.75F}}};
+    Samples sloped(count);
+    Samples mapped(count);
+    Samples mixed(count);
+    multiply_by_line(in.data(), first, slope, count, sloped.data());
+    apply_affine(in.data(), map, nullptr, count, mapped.data());
+    Oscillator(0.013, 0.4).mix(in.data(), map, count, mixed.data());
+    for (int i = 0; i < count; ++i) {
+        check_close(sloped[i], in[i] * (first + static_cast<float>(i) * slope), 2e-5, "a line");
+        const Exact x = in[i] - map.shift;
+        const Exact y(1.5 * x.real() + 0.25 * x.imag(), -0.5 * x.real() + 0.75 * x.imag());
+        check_close(mapped[i], y, 1e-5, "an affine map");
+        check_close(mixed[i], y * std::polar(1.0, 2 * M_PI * (0.4 + 0.013 * i)), 2e-5, "its turn");
+    }
+}
+
+/*! Filters without phases have a loop of their own. */
+void test_two_filters(int count, int phase_bits) {
+    const PolyphaseFilter even([](double time) { return std::cos(time); }, 5, 2, phase_bits);
+    const PolyphaseFilter odd([](double time) { return std::sin(time); }, 5, 2, phase_bits);
+    const Samples in = gaussian(10 * count + 100, 1, 10);
+    Samples both[] = {Samples(count), Samples(count)};
+    even.apply_with(odd, in.data(), 40.3, 9.6, count, both[0].data(), both[1].data());
+    Samples alone(count);
+    for (const int which : {0, 1}) {
+        (which == 0 ? even : odd).apply(in.data(), 40.3, 9.6, count, alone.data());
+        for (int i = 0; i < count; ++i)
+            check_close(both[which][i], alone[i], 1e-5, "one of two filters");
+    }
 }
 
 void test_order_statistic(int count) {
@@ -127,10 +180,15 @@ int main() {
     for (const int count : {0, 1, 7, 8, 33, 100}) {
         test_sums(count);
         test_errors(count);
+        test_periodogram(count);
+        test_products(count);
+        test_two_filters(count, 0);
+        test_two_filters(count, 3);
         test_order_statistic(count);
     }
     for (const double step : {1.0, 1.6, 2.0, 2.00005, 1.99995, 2.001, 4.00003})
         test_filter(step);
+    test_products(700); // over several of the oscillator's chunks
     test_turn_correlator();
     test_history();
     std::puts("the vector loops pass");

@@ -109,6 +109,42 @@ bool apply_in_runs(const Sample* in, const FilterBank& bank, Times times, int co
     }
     return true;
 }
+
+/*!
+ * Two banks of one row each, for several times at once: that shares the loads of the taps.
+ * \return how many outputs it has made
+ */
+int apply_single_rows(const Sample* in, const FilterBank* banks, Times times, int count,
+                      Sample* const* outs) {
+    constexpr int kAtOnce = 4;
+    const auto* const first_taps = reinterpret_cast<const Sample*>(banks[0].taps);
+    const auto* const second_taps = reinterpret_cast<const Sample*>(banks[1].taps);
+    int i = 0;
+    for (; i + kAtOnce <= count; i += kAtOnce) {
+        const Sample* from[kAtOnce];
+        Vec sums[kAtOnce][2];
+#pragma GCC unroll 4
+        for (int j = 0; j < kAtOnce; ++j) {
+            from[j] = in + ((times.first + (i + j) * times.increment) >> kTimeBits);
+            sums[j][0] = sums[j][1] = hn::Zero(kTag);
+        }
+        for (ptrdiff_t k = 0; k < banks->length; k += kSamples) {
+            const Vec taps[] = {load(first_taps + k), load(second_taps + k)};
+#pragma GCC unroll 4
+            for (int j = 0; j < kAtOnce; ++j) {
+                const Vec x = load(from[j] + k);
+                sums[j][0] = hn::MulAdd(x, taps[0], sums[j][0]);
+                sums[j][1] = hn::MulAdd(x, taps[1], sums[j][1]);
+            }
+        }
+#pragma GCC unroll 4
+        for (int j = 0; j < kAtOnce; ++j) {
+            outs[0][i + j] = total(kTag, sums[j][0]);
+            outs[1][i + j] = total(kTag, sums[j][1]);
+        }
+    }
+    return i;
+}
 #endif
 
 } // namespace
@@ -227,8 +263,15 @@ void apply_bank(const Sample* in, const FilterBank& bank, double start, double s
 void apply_banks(const Sample* in, const FilterBank* banks, double start, double step, int count,
                  Sample* const* outs) {
     const FilterBank copies[] = {banks[0], banks[1]}; // which no output can overwrite
-    Sample* const to[] = {outs[0], outs[1]};
-    apply_rows<2>(in, copies, Times(*banks, start, step), count, to);
+    Times times(*banks, start, step);
+    int done = 0;
+#if HWY_TARGET != HWY_SCALAR
+    if (banks->phase_bits == 0)
+        done = apply_single_rows(in, copies, times, count, outs);
+#endif
+    times.first += done * times.increment;
+    Sample* const to[] = {outs[0] + done, outs[1] + done};
+    apply_rows<2>(in, copies, times, count - done, to);
 }
 
 } // namespace gr::ssbmd::HWY_NAMESPACE

@@ -12,7 +12,6 @@ namespace {
 /*! A blind estimate adds its own error, so it is used only if it exceeds that by this factor. */
 constexpr double kBlindSignificance = 9;
 constexpr int kChunkSymbols = 128;
-constexpr int kCachedSamples = 1024;
 
 } // namespace
 
@@ -75,11 +74,7 @@ FrontEnd::FrontEnd(const Stretch& in, double sps, bool inverted) {
 }
 
 void FrontEnd::correct(const Sample* in, int count, Oscillator& oscillator, Sample* out) const {
-    for (int done = 0; done < count; done += kCachedSamples) {
-        const int size = std::min(kCachedSamples, count - done);
-        apply_affine(in + done, map_, size, out + done);
-        oscillator.mix(out + done, size);
-    }
+    oscillator.mix(in, map_, count, out);
 }
 
 double correct_front_end(const Stretch& in, double origin, double sps, const Carrier& carrier,

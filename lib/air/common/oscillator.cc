@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/common/oscillator.h"
 
-#include "air/common/sample_loops.h"
-
 namespace gr::ssbmd {
 
 Oscillator::Oscillator(double cycles_per_sample, double phase_cycles)
@@ -31,6 +29,16 @@ void Oscillator::mix(Sample* samples, size_t count) {
         in_chunks(samples, count, [&](Sample* chunk, const Sample& first, int length) {
             multiply(chunk, first, within_.data(), length, chunk);
         });
+}
+
+void Oscillator::mix(const Sample* in, const AffineMap& map, size_t count, Sample* out) {
+    in_chunks(out, count, [&](Sample* chunk, const Sample& first, int length) {
+        // A turn is linear in I and Q too, so the chunk's first phase goes into the matrix.
+        const Sample of_i = times(first, Sample(map.matrix[0][0], map.matrix[1][0]));
+        const Sample of_q = times(first, Sample(map.matrix[0][1], map.matrix[1][1]));
+        const AffineMap turned{map.shift, {{of_i.real(), of_q.real()}, {of_i.imag(), of_q.imag()}}};
+        apply_affine(in + (chunk - out), turned, within_.data(), length, chunk);
+    });
 }
 
 void Oscillator::add(const Sample& size, Sample* samples, size_t count) {

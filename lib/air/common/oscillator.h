@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air/common/sample.h"
+#include "air/common/sample_loops.h"
 
 #include <algorithm>
 #include <array>
@@ -15,6 +15,8 @@ public:
 
     void set_phase(double cycles) { phase_ = cycles; }
     void mix(Sample* samples, size_t count);
+    /*! Mixes what \p map makes of the input, in one pass. */
+    void mix(const Sample* in, const AffineMap& map, size_t count, Sample* out);
     /*! Adds its own samples, at this size. */
     void add(const Sample& size, Sample* samples, size_t count);
 

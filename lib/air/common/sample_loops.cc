@@ -41,12 +41,16 @@ void add_products(Sample* samples, const Sample& factor, const Sample* terms, in
 
 void multiply_line(const Sample* in, const Sample& first, const Sample& slope, int count,
                    Sample* out) {
-    const Vec slopes = each(slope);
-    Vec factors = hn::MulAdd(hn::DupEven(hn::Iota(kTag, 0)), each(0.5F * slope), each(first));
+    const Vec straight[] = {hn::Set(kTag, first.real()), hn::Set(kTag, slope.real())};
+    const Vec crossed[] = {each({-first.imag(), first.imag()}),
+                           each({-slope.imag(), slope.imag()})};
+    Vec places = hn::Mul(hn::DupEven(hn::Iota(kTag, 0)), hn::Set(kTag, 0.5F));
     int i = 0;
     for (; i < in_vectors(count); i += kSamples) {
-        store(product(load(in + i), factors), out + i);
-        factors = hn::MulAdd(slopes, hn::Set(kTag, kSamples), factors);
+        store(weigh(load(in + i), hn::MulAdd(places, straight[1], straight[0]),
+                    hn::MulAdd(places, crossed[1], crossed[0])),
+              out + i);
+        places = hn::Add(places, hn::Set(kTag, kSamples));
     }
     for (; i < count; ++i)
         out[i] = times(in[i], first + slope * static_cast<float>(i));
@@ -78,19 +82,21 @@ void copy_all(const Sample* HWY_RESTRICT in, float limit, size_t count, Sample* 
         to[i] = std::abs(from[i]) <= limit ? from[i] : 0;
 }
 
-void map_all(const Sample* in, const AffineMap& map, int count, Sample* out) {
+void map_all(const Sample* in, const AffineMap& map, const Sample* factors, int count,
+             Sample* out) {
     const Vec shifts = each(map.shift);
     const Vec straight = each({map.matrix[0][0], map.matrix[1][1]});
     const Vec crossed = each({map.matrix[0][1], map.matrix[1][0]});
     int i = 0;
     for (; i < in_vectors(count); i += kSamples) {
-        const Vec x = hn::Sub(load(in + i), shifts);
-        store(hn::MulAdd(x, straight, hn::Mul(swap_parts(x), crossed)), out + i);
+        const Vec y = weigh(hn::Sub(load(in + i), shifts), straight, crossed);
+        store(factors == nullptr ? y : product(y, load(factors + i)), out + i);
     }
     for (; i < count; ++i) {
         const Sample x = in[i] - map.shift;
-        out[i] = {map.matrix[0][0] * x.real() + map.matrix[0][1] * x.imag(),
-                  map.matrix[1][0] * x.real() + map.matrix[1][1] * x.imag()};
+        const Sample y(map.matrix[0][0] * x.real() + map.matrix[0][1] * x.imag(),
+                       map.matrix[1][0] * x.real() + map.matrix[1][1] * x.imag());
+        out[i] = factors == nullptr ? y : times(y, factors[i]);
     }
 }
 
@@ -134,8 +140,9 @@ void copy_within(const Sample* in, float limit, size_t count, Sample* out) {
     HWY_DYNAMIC_DISPATCH(copy_all)(in, limit, count, out);
 }
 
-void apply_affine(const Sample* in, const AffineMap& map, int count, Sample* out) {
-    HWY_DYNAMIC_DISPATCH(map_all)(in, map, count, out);
+void apply_affine(const Sample* in, const AffineMap& map, const Sample* factors, int count,
+                  Sample* out) {
+    HWY_DYNAMIC_DISPATCH(map_all)(in, map, factors, count, out);
 }
 
 } // namespace gr::ssbmd

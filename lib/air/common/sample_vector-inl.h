@@ -40,9 +40,13 @@ HWY_INLINE Vec each(const Sample& value) {
     return hn::OddEven(hn::Set(kTag, value.imag()), hn::Set(kTag, value.real()));
 }
 
+/*! Each part times \p straight, plus the sample's other part times \p crossed. */
+HWY_INLINE Vec weigh(Vec values, Vec straight, Vec crossed) {
+    return hn::MulAdd(values, straight, hn::Mul(swap_parts(values), crossed));
+}
+
 HWY_INLINE Vec product(Vec a, Vec b) {
-    const Vec imaginary = hn::Mul(hn::DupEven(swap_parts(b)), each({-1, 1}));
-    return hn::MulAdd(a, hn::DupEven(b), hn::Mul(swap_parts(a), imaginary));
+    return weigh(a, hn::DupEven(b), hn::Mul(hn::DupEven(swap_parts(b)), each({-1, 1})));
 }
 
 /*! The sum of a vector's samples. */

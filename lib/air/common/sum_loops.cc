@@ -75,15 +75,18 @@ std::array<Sample, 4> correlate_four(const Sample* a, const Sample* b, int count
 }
 
 MomentSums sum_moments(const Sample* samples, int count) {
+    constexpr int kAhead = 256; // the samples mostly lie in another core's cache
     Vec values = hn::Zero(kTag);
     Vec squares = values;
     Vec products = values;
     int i = 0;
-    for (; i < in_vectors(count); i += kSamples) {
+    for (; i < in_vectors(count, 2); i += 2 * kSamples) {
+        __builtin_prefetch(samples + i + kAhead);
         const Vec x = load(samples + i);
-        values = hn::Add(values, x);
-        squares = hn::MulAdd(x, x, squares);
-        products = hn::MulAdd(x, swap_parts(x), products);
+        const Vec y = load(samples + i + kSamples);
+        values = hn::Add(values, hn::Add(x, y));
+        squares = hn::Add(squares, hn::MulAdd(x, x, hn::Mul(y, y)));
+        products = hn::Add(products, hn::MulAdd(x, swap_parts(x), hn::Mul(y, swap_parts(y))));
     }
     const Sample parts = total(kTag, squares);
     MomentSums sums{total(kTag, values),
@@ -101,15 +104,21 @@ void turn_and_sum(Sample* values, const Sample* steps, int count, std::vector<fl
     constexpr size_t kBins = 8; // at a time, so that the values stay in registers that long
     for (size_t first = 0; first < powers.size(); first += kBins) {
         Vec sums[kBins];
+#pragma GCC unroll 8
         for (Vec& sum : sums)
             sum = hn::Zero(kTag);
         int i = 0;
         for (; i < in_vectors(count); i += kSamples) {
-            Vec x = load(values + i);
+            // For |s| = 1, x s^(k+1) = 2 Re(s) x s^k - x s^(k-1): one multiply-add for each bin.
             const Vec step = load(steps + i);
+            const Vec twice_cosine = hn::DupEven(hn::Add(step, step));
+            Vec x = load(values + i);
+            Vec next = product(x, step);
             for (Vec& sum : sums) {
                 sum = hn::Add(sum, x);
-                x = product(x, step);
+                const Vec after_next = hn::MulSub(twice_cosine, next, x);
+                x = next;
+                next = after_next;
             }
             store(x, values + i);
         }

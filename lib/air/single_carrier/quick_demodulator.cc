@@ -3,6 +3,8 @@
 
 #include "air/common/sample_loops.h"
 
+#include <utility>
+
 namespace gr::ssbmd {
 namespace {
 
@@ -12,11 +14,11 @@ Sample inverse(Sample gain) { return std::conj(gain) / power_of(gain); }
 void extract_data(const Sample* symbols, const Samples& gains, const FrameLayout& layout,
                   Samples& data) {
     data.resize(layout.data_symbols);
+    Sample after = inverse(gains[kOpeningSymbols - 1]);
     for (int run = 0; run < layout.runs(); ++run) {
-        const Sample before = inverse(gains[kOpeningSymbols + run - 1]);
+        const Sample before = std::exchange(after, inverse(gains[kOpeningSymbols + run]));
         const int length = layout.run_length(run);
-        const Sample slope =
-            (inverse(gains[kOpeningSymbols + run]) - before) / static_cast<float>(length + 1);
+        const Sample slope = (after - before) / static_cast<float>(length + 1);
         multiply_by_line(symbols + FrameLayout::run_position(run), before + slope, slope, length,
                          &data[size_t{kDataPerPilot} * run]);
     }
