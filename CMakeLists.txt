@@ -16,7 +16,7 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
-add_compile_options(-Wall -Wextra)
+add_compile_options(-Wall -Wextra -Wno-psabi) # else GCC remarks on each struct with a complex float
 
 include(GNUInstallDirs)
 include(SsbmdEmbed)

@@ -39,7 +39,7 @@ if(NOT (SSBMD_KERNELS_ONLY AND CMAKE_CROSSCOMPILING))
     target_include_directories(ssbmd-kernels SYSTEM PUBLIC ${SODIUM_INCLUDE_DIR} ${FFTW_INCLUDE_DIR})
 else()
     target_sources(ssbmd-kernels PRIVATE air/common/filter_loops.cc air/common/sample_loops.cc
-        air/common/sum_loops.cc air/common/pulse.cc air/peaks/peak_loops.cc
+        air/common/sum_loops.cc air/common/oscillator.cc air/common/pulse.cc air/peaks/peak_loops.cc
         air/single_carrier/blind_phase.cc air/single_carrier/frame_layout.cc
         air/single_carrier/turn_correlator.cc air/single_carrier/walk_likelihoods.cc)
 endif()

@@ -24,7 +24,7 @@ inline constexpr ptrdiff_t kSamples = hn::MaxLanes(kTag) / 2;
 
 /*! The samples that fill whole rounds of \p vectors; the plain loops take the rest. */
 constexpr int in_vectors(int count, int vectors = 1) {
-    return kSamples == 0 ? 0 : count - count % std::max<int>(vectors * kSamples, 1);
+    return kSamples == 0 ? 0 : count - count % std::max(vectors * static_cast<int>(kSamples), 1);
 }
 
 HWY_INLINE Vec load(const Sample* from) {
