@@ -98,8 +98,7 @@ void AmplitudeMender::find_candidates(const Observation& observation, const uint
     }
 }
 
-/*! Walks through all sets of candidates in Gray order, so that each differs from the last by one.
- */
+/*! Walks through all sets of candidates in Gray order: each differs from the last by one. */
 bool AmplitudeMender::mend_candidates(const Counts& surplus, const WeightedChecksum& checksum,
                                       uint32_t syndrome, uint8_t* amplitudes) const {
     int64_t gained = 0;
@@ -117,8 +116,7 @@ bool AmplitudeMender::mend_candidates(const Counts& surplus, const WeightedCheck
     return false;
 }
 
-/*! \param chosen a bit for each candidate. They must be of different symbols, and undo the surplus.
- */
+/*! \param chosen a bit a candidate. They must be of different symbols, and undo the surplus. */
 bool AmplitudeMender::apply_if_balanced(unsigned chosen, Counts surplus,
                                         uint8_t* amplitudes) const {
     std::array<Change, kCandidates> changes{};
