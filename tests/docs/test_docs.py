@@ -19,7 +19,12 @@ def examples(language):
     ]
     assert found
     return [
-        pytest.param(code, id=f"{page.stem}-{index}") for index, (page, code) in enumerate(found)
+        pytest.param(
+            code,
+            id=f"{page.stem}-{index}",
+            marks=[pytest.mark.unsanitized] if "ssbmd_simulated" in code else [],
+        )
+        for index, (page, code) in enumerate(found)
     ]
 
 
