@@ -88,17 +88,14 @@ void test_products(int count) {
     const Sample slope(-0.01F, 0.02F);
     const AffineMap map{{0.5F, -1}, {{1.5F, 0.25F}, {-0.5F, 0.75F}}};
     Samples sloped(count);
-    Samples mapped(count);
     Samples mixed(count);
     multiply_by_line(in.data(), first, slope, count, sloped.data());
-    apply_affine(in.data(), map, nullptr, count, mapped.data());
     Oscillator(0.013, 0.4).mix(in.data(), map, count, mixed.data());
     for (int i = 0; i < count; ++i) {
         check_close(sloped[i], in[i] * (first + static_cast<float>(i) * slope), 2e-5, "a line");
         const Exact x = in[i] - map.shift;
         const Exact y(1.5 * x.real() + 0.25 * x.imag(), -0.5 * x.real() + 0.75 * x.imag());
-        check_close(mapped[i], y, 1e-5, "an affine map");
-        check_close(mixed[i], y * std::polar(1.0, 2 * M_PI * (0.4 + 0.013 * i)), 2e-5, "its turn");
+        check_close(mixed[i], y * std::polar(1.0, 2 * M_PI * (0.4 + 0.013 * i)), 2e-5, "a mixer");
     }
 }
 

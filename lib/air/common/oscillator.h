@@ -15,7 +15,7 @@ public:
 
     void set_phase(double cycles) { phase_ = cycles; }
     void mix(Sample* samples, size_t count);
-    /*! Mixes what \p map makes of the input, in one pass. */
+    /*! Mixes what \p map makes of the input, in one pass. \p out may be \p in. */
     void mix(const Sample* in, const AffineMap& map, size_t count, Sample* out);
     /*! Adds its own samples, at this size. */
     void add(const Sample& size, Sample* samples, size_t count);

@@ -90,13 +90,13 @@ void map_all(const Sample* in, const AffineMap& map, const Sample* factors, int 
     int i = 0;
     for (; i < in_vectors(count); i += kSamples) {
         const Vec y = weigh(hn::Sub(load(in + i), shifts), straight, crossed);
-        store(factors == nullptr ? y : product(y, load(factors + i)), out + i);
+        store(product(y, load(factors + i)), out + i);
     }
     for (; i < count; ++i) {
         const Sample x = in[i] - map.shift;
         const Sample y(map.matrix[0][0] * x.real() + map.matrix[0][1] * x.imag(),
                        map.matrix[1][0] * x.real() + map.matrix[1][1] * x.imag());
-        out[i] = factors == nullptr ? y : times(y, factors[i]);
+        out[i] = times(y, factors[i]);
     }
 }
 

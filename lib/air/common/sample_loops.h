@@ -32,7 +32,7 @@ struct AffineMap {
     Sample shift;
     float matrix[2][2];
 };
-/*! out[i] = map(in[i]) * factors[i], or without factors if that is null. \p out may be \p in. */
+/*! out[i] = map(in[i]) * factors[i]. \p out may be \p in. */
 void apply_affine(const Sample* in, const AffineMap& map, const Sample* factors, int count,
                   Sample* out);
 

@@ -26,7 +26,9 @@ struct MomentSums {
 };
 MomentSums moment_sums(const Sample* samples, int count);
 
-/*! powers[k] = |the sum of values[i] * steps[i]^k|^2, for steps of size 1. It overwrites \p values.
+/*!
+ * powers[k] = |the sum of values[i] * steps[i]^k|^2, for steps of size 1.
+ * It overwrites \p values.
  */
 void periodogram(Sample* values, const Sample* steps, int count, std::vector<float>& powers);
 

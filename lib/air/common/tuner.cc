@@ -72,8 +72,7 @@ void Tuner::move_to_centre(Sample* block, size_t count) {
     moments_.add_centred(block, count);
     // A wrong estimate does no harm here: it only adds a trace of the mirrored band.
     const Sample image = moments_.image(kImbalanceMemory * static_cast<double>(count));
-    apply_affine(block, without_image(image, 0, 1, 1), nullptr, static_cast<int>(count), block);
-    oscillator_.mix(block, count);
+    oscillator_.mix(block, without_image(image, 0, 1, 1), count, block);
 }
 
 } // namespace gr::ssbmd
